@@ -24,6 +24,13 @@ class Scaler:
         return centred * self.weight if self.weight.ndim == 1 else centred @ self.weight
 
 
+def smooth_bands(spectra: np.ndarray, deviation: float) -> np.ndarray:
+    """Each spectrum (..., bands) under a Gaussian of so many bands, which removes noise. 0 changes nothing."""
+    from scipy.ndimage import gaussian_filter1d
+
+    return gaussian_filter1d(spectra, deviation, axis=-1) if deviation else spectra
+
+
 def _reciprocal(spread: np.ndarray) -> np.ndarray:
     """1 / spread, and 0 for a band or component that is constant up to rounding."""
     return np.divide(1, spread, out=np.zeros_like(spread), where=spread > 1e-6 * spread.max())

@@ -104,6 +104,10 @@ class Method(ABC):
         """Small arrays that a figure needs, kept in the record of seed 0."""
         return {}
 
+    def measures(self) -> dict[str, float]:
+        """Numbers that describe the trained model and need no test label, kept in the record of every seed."""
+        return {}
+
     @property
     def precision(self) -> str:
         return "fp64"

@@ -18,11 +18,16 @@ class Options(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     # An option that is added once records exist goes here, with the value that those records had in effect.
-    # At that value it stays out of the run's id, so they remain valid.
+    # At that value it stays out of the run's id, so they remain valid. A subclass's entries add to its parents'.
     implied: ClassVar[dict[str, Any]] = {}
 
     scaling: Scaling = "standard"
     components: PositiveInt | None = None  # of the two PCA scalings; None keeps all
+
+    def __init_subclass__(cls, **arguments: Any) -> None:
+        super().__init_subclass__(**arguments)
+        parents = [vars(parent).get("implied", {}) for parent in reversed(cls.__mro__)]
+        cls.implied = {name: value for implied in parents for name, value in implied.items()}
 
     @classmethod
     def without_implied(cls, settings: Mapping[str, Any]) -> dict[str, Any]:

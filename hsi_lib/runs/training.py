@@ -90,6 +90,7 @@ def train(run: Run, trainer: Trainer, device: str = "auto", threads: int | None 
         "synthetic": scene.synthetic,
         "parameters": method.n_parameters,
         "workload": method.workload(split.sizes[0], Pixels(scene.cube).grid),
+        "measures": method.measures(),
         "curves": method.curves_,
         "device": method.device.type,
         "hardware": describe_device(method.device),

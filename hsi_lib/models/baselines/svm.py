@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from pydantic import Field, PositiveFloat
 
+from hsi_lib.data.scaling import smooth_bands
 from hsi_lib.models.estimator import EstimatorMethod
 from hsi_lib.models.options import Options
 
@@ -18,6 +19,9 @@ SEARCH_PIXELS = 3000  # the search holds a kernel matrix, so it takes at most so
 
 
 class SVMOptions(Options):
+    implied = {"band_smoothing": 0.0}
+
+    band_smoothing: float = Field(0.0, ge=0, le=100)  # the deviation of a Gaussian, in bands
     penalties: tuple[PositiveFloat, ...] = Field((1.0, 10.0, 100.0, 1e3, 1e4), min_length=1)
     gammas: tuple[PositiveFloat, ...] = Field(
         (1 / 64, 1 / 16, 1 / 4, 1.0, 4.0), min_length=1
@@ -66,6 +70,9 @@ class SVM(EstimatorMethod):
     budgets = {"smoke": {"penalties": (100.0,), "gammas": (1.0,)}}
 
     options: SVMOptions
+
+    def derive(self, spectra: np.ndarray) -> np.ndarray:
+        return smooth_bands(spectra, self.options.band_smoothing)
 
     def fit_estimator(self, spectra: np.ndarray, targets: np.ndarray) -> Any:
         o = self.options

@@ -8,14 +8,18 @@ import torch.nn.functional as F
 from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt, model_validator
 from torch import Tensor
 
-from hsi_lib.data.pixels import Pixels
+from hsi_lib.data.noise import NoisyCube
+from hsi_lib.data.pixels import Cube, Pixels, Window
 from hsi_lib.errors import HsiError
+from hsi_lib.models.cscn.inspection import SIDE, Inspection, inspect
 from hsi_lib.models.cscn.losses import adaptive_softmax_loss, class_contrastive_loss, prototypes
 from hsi_lib.models.cscn.network import GROUPS, CSCNNetwork, Fusion
 from hsi_lib.models.image import ImageMethod, ImageOptions, Points
 from hsi_lib.models.layers.classification import cross_entropy
 from hsi_lib.models.layers.sites import AtPixels, Everywhere, Sites
+from hsi_lib.models.task import Task
 from hsi_lib.training.optimise import OptimiserName, ScheduleName
+from hsi_lib.training.trainer import Trainer
 
 Width = Annotated[int, Field(ge=2 * GROUPS, multiple_of=GROUPS)]
 
@@ -30,7 +34,7 @@ def spectral_derivative(spectra: np.ndarray, order: int = 1, step: int = 1) -> n
 
 
 class CSCNOptions(ImageOptions):
-    implied = {"label_smoothing": 0.0}
+    implied = {"label_smoothing": 0.0, "noise": 0.0, "noisy_training": True}
 
     # What each branch reads, as an order of derivative: 0 is the magnitude. (0,) is Table VII's baseline.
     orders: tuple[Literal[0, 1, 2], ...] = Field((0, 1), min_length=1, max_length=2)
@@ -43,6 +47,8 @@ class CSCNOptions(ImageOptions):
     hd_weight: NonNegativeFloat = 1.0  # λ, Table X
     hd_terms: Literal["both", "adaptive_softmax", "contrastive"] = "both"
     label_smoothing: float = Field(0.0, ge=0, lt=1)  # of L_CE; not in the paper
+    noise: float = Field(0.0, ge=0, le=1)  # Table VI: the level of the `NoisyCube` that replaces the cube
+    noisy_training: bool = True  # False trains on the clean cube, and predicts the noisy one
 
     optimiser: OptimiserName = "sgd"  # Section IV-B, as are the rate and the steps
     lr: PositiveFloat = 1e-3
@@ -85,6 +91,7 @@ class CSCN(ImageMethod):
 
     options: CSCNOptions
     network_: CSCNNetwork
+    inspection_ = Inspection({}, {})
 
     @property
     def multiple(self) -> int:
@@ -96,6 +103,16 @@ class CSCN(ImageMethod):
             raise HsiError(
                 f"cscn's derivative needs more than {lost} bands, and the cube has {pixels.n_bands}."
             )
+
+    def _task(self, cube: Cube, train_labels: np.ndarray, validation_labels: np.ndarray | None) -> Task:
+        seen = self._degraded(cube) if self.options.noisy_training else cube
+        return super()._task(seen, train_labels, validation_labels)
+
+    def open_cube(self, cube: Cube) -> Pixels:
+        return Pixels(self._degraded(super().open_cube(cube).cube))
+
+    def _degraded(self, cube: Cube) -> Cube:
+        return NoisyCube(cube, self.options.noise, self.seed) if self.options.noise else cube
 
     def derive(self, spectra: np.ndarray) -> np.ndarray:
         """The branches' inputs side by side. Zeros make up for the bands that a derivative loses."""
@@ -159,3 +176,15 @@ class CSCN(ImageMethod):
             ).sum()
         hd = terms.get("adaptive_softmax", 0) + terms.get("contrastive", 0)
         return {"loss": terms["cross_entropy"] + o.hd_weight * hd, **terms}
+
+    def learn(self, task: Task, trainer: Trainer) -> None:
+        super().learn(task, trainer)
+        corner = Window(0, *(slice(0, min(side, SIDE)) for side in task.pixels.grid[1:]))
+        with self.autocast():
+            self.inspection_ = inspect(self.network_, self.read_image(task.pixels, corner)[0], self.classes_)
+
+    def figure_arrays(self) -> dict[str, np.ndarray]:
+        return self.inspection_.pictures
+
+    def measures(self) -> dict[str, float]:
+        return self.inspection_.measures

@@ -10,7 +10,7 @@ from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, Pos
 from torch import Tensor, nn
 
 from hsi_lib.data.pixels import Cube, Pixels
-from hsi_lib.data.scaling import Scaling
+from hsi_lib.data.scaling import Scaling, smooth_bands
 from hsi_lib.errors import DivergedError, HsiError
 from hsi_lib.models.network import NetworkMethod, NetworkOptions
 from hsi_lib.models.symae.groups import Grouping, make_groups
@@ -27,7 +27,12 @@ BLOWN_UP = 1000  # a last loss of so many times the spectra's mean square (or of
 
 
 class AutoencoderOptions(NetworkOptions):
+    implied = {"band_smoothing": 0.0}
+
     scaling: Scaling = "global_minmax"  # D5
+    band_smoothing: float = Field(
+        0.0, ge=0, le=100
+    )  # the deviation of a Gaussian, in bands; not in the paper
     grouping: Grouping = "classes"  # blocks and random use no labels (Section VI-A)
     datapoint_size: PositiveInt = 8  # n_τ
     # d_c and d_n as on Indian Pines and Houston; 64 on the other scenes. Fig. 10 sweeps them, and 0 removes one.
@@ -90,16 +95,20 @@ class MappedCube:
 class AutoencodingMethod(NetworkMethod):
     """A method whose first stage trains a symmetric autoencoder, `network_["autoencoder"]`."""
 
-    revision = 2
+    revision = 3
     budgets = {
         "laptop": {"scaling": "global_standard", "optimiser": "muon", "lr": 4e-3, "weight_decay": 0.05,
-                   "schedule": "linear", "warmup": 0.05, "steps": 3500, "batch_size": 128, "width": 160},
+                   "schedule": "linear", "warmup": 0.05, "steps": 3500, "batch_size": 128, "width": 160,
+                   "band_smoothing": 2.0},
         "smoke": {"scaling": "global_standard", "optimiser": "muon", "lr": 2e-3, "steps": 6, "batch_size": 8,
                   "width": 32, "coherent_size": 16, "nuisance_size": 16},
     }  # fmt: skip
 
     options: AutoencoderOptions
     network_: nn.ModuleDict
+
+    def derive(self, spectra: np.ndarray) -> np.ndarray:
+        return smooth_bands(spectra, self.options.band_smoothing)
 
     def build(self) -> nn.ModuleDict:
         o = self.options

@@ -91,6 +91,9 @@ class Coherent(AutoencodingMethod):
     def figure_arrays(self) -> dict[str, np.ndarray]:
         return self.inner.figure_arrays()
 
+    def measures(self) -> dict[str, float]:
+        return self.inner.measures()
+
     def save_state(self, folder: Path) -> None:
         super().save_state(folder)
         self.inner.save(folder / "method")
