@@ -15,7 +15,9 @@ from hsi_lib.models.cscn.inspection import SIDE, Inspection, inspect
 from hsi_lib.models.cscn.losses import adaptive_softmax_loss, class_contrastive_loss, prototypes
 from hsi_lib.models.cscn.network import GROUPS, CSCNNetwork, Fusion
 from hsi_lib.models.image import ImageMethod, ImageOptions, Points
+from hsi_lib.models.layers import winograd
 from hsi_lib.models.layers.classification import cross_entropy
+from hsi_lib.models.layers.ops3d import set_path
 from hsi_lib.models.layers.sites import AtPixels, Everywhere, Sites
 from hsi_lib.models.task import Task
 from hsi_lib.training.optimise import OptimiserName, ScheduleName
@@ -87,6 +89,7 @@ class CSCN(ImageMethod):
         "Prototypes read the deepest encoder map at each training pixel's cell, which is what enlarging it by "
         "repetition would put at that pixel.",
         "Maps are stored channels-last, which changes the layout in memory and no value.",
+        winograd.REWRITE,
     )
 
     options: CSCNOptions
@@ -137,6 +140,7 @@ class CSCN(ImageMethod):
             shared_encoder=o.encoders == "shared",
             hd_loss=o.hd_weight > 0,
         )
+        set_path(network, self.tuned)
         return network.to(memory_format=torch.channels_last) if self.tuned else network  # type: ignore[call-overload]
 
     def loss(self, image: Tensor, points: Points, weights: Tensor | None) -> dict[str, Tensor]:

@@ -7,22 +7,12 @@ import torch
 from torch import Tensor, nn
 
 from hsi_lib.models.cscn.losses import PrototypeHead
+from hsi_lib.models.layers.pyramid import GROUPS as GROUPS
+from hsi_lib.models.layers.pyramid import block, down
 from hsi_lib.models.layers.sites import Everywhere, Sites
-
-GROUPS = 16
+from hsi_lib.models.layers.winograd import SameConv
 
 Fusion = Literal["cpfm", "shared_cpfm", "sum"]
-
-
-def block(in_channels: int, width: int, kernel: int) -> nn.Sequential:
-    """Eq. 4: F = σ(GN(ψ(F)))."""
-    psi = nn.Conv2d(in_channels, width, kernel, padding=kernel // 2)
-    return nn.Sequential(psi, nn.GroupNorm(GROUPS, width), nn.ReLU(inplace=True))
-
-
-def down(in_channels: int, width: int) -> nn.Sequential:
-    """Eq. 5: F = σ(ρ(F)), which halves the grid."""
-    return nn.Sequential(nn.Conv2d(in_channels, width, 3, stride=2, padding=1), nn.ReLU(inplace=True))
 
 
 class Encoder(nn.Module):
@@ -71,7 +61,7 @@ class Decoder(nn.Module):
 
     def __init__(self, width: int, stages: int, n_classes: int, fusion: Fusion = "sum") -> None:
         super().__init__()
-        self.convs = nn.ModuleList(nn.Conv2d(width, width, 3, padding=1) for _ in range(stages))
+        self.convs = nn.ModuleList(SameConv(width, width) for _ in range(stages))
         self.cpfms = nn.ModuleList(
             CPFM(width) for _ in range({"cpfm": stages, "shared_cpfm": 1, "sum": 0}[fusion])
         )

@@ -1,0 +1,127 @@
+"""ENL-FCN: Shen et al., "Efficient Deep Learning of Nonlocal Features for Hyperspectral Image Classification", 2020.
+
+A shallow network of sigmoid units at full resolution. In its middle, each pixel attends to its row and its column,
+twice over, and so to the whole image: (1, bands, H, W) -> (1, classes, H, W).
+
+Departures: there is no output for unlabelled pixels, which the authors' code has and never trains. Training runs
+all its steps, where theirs ends at a small training loss. Matrix products replace their CUDA extension.
+"""
+
+from typing import Any
+
+import torch
+import torch.nn.functional as F
+from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt
+from torch import Tensor, nn
+
+from hsi_lib.models.baselines.recipes import ImageBaseline, ImageBaselineOptions, image_budgets
+from hsi_lib.models.layers.ops3d import Tunable
+from hsi_lib.training.optimise import ScheduleName
+
+RATIO = 6  # of a unit's width to that of the features F: 150 to 25
+
+
+class Depthwise(nn.Conv2d, Tunable):
+    """A 5×5 kernel for each channel, or the sum of several such for each group."""
+
+    def __init__(self, in_channels: int, width: int) -> None:
+        super().__init__(in_channels, width, 5, padding=2, groups=width)
+
+    def forward(self, x: Tensor) -> Tensor:
+        if not self.works_round_cpu(x):
+            return super().forward(x)
+        y = _Depthwise.apply(x, self.weight.view(-1, 1, 5, 5).to(x.dtype)).permute(0, 2, 3, 1)
+        if self.in_channels > self.out_channels:
+            y = y.unflatten(3, (self.out_channels, -1)).sum(4)
+        return (y + self.get_parameter("bias").to(y.dtype)).permute(0, 3, 1, 2)
+
+
+class _Depthwise(torch.autograd.Function):
+    """Both gradients as forward convolutions, for which oneDNN has fast depthwise kernels."""
+
+    @staticmethod
+    def forward(ctx: Any, x: Tensor, weight: Tensor) -> Tensor:
+        ctx.save_for_backward(x, weight)
+        return F.conv2d(x, weight, padding=2, groups=len(weight))
+
+    @staticmethod
+    def backward(ctx: Any, grad: Tensor) -> tuple[Tensor, Tensor]:
+        x, weight = ctx.saved_tensors
+        grad_x = F.conv2d(grad, weight.flip(2, 3), padding=2, groups=len(weight))
+        return grad_x, F.conv2d(x, grad.transpose(0, 1), padding=2, groups=len(weight)).transpose(0, 1)
+
+
+def unit(in_channels: int, width: int, out_channels: int) -> nn.Sequential:
+    pointwise = nn.BatchNorm2d(in_channels), nn.Conv2d(in_channels, width, 1), nn.Sigmoid()
+    return nn.Sequential(*pointwise, Depthwise(width, out_channels), nn.Sigmoid())
+
+
+class CrissCross(nn.Module):
+    """Attention of each pixel over the H + W − 1 pixels of its column and row, times a gain that starts at 0."""
+
+    def __init__(self, width: int) -> None:
+        super().__init__()
+        self.project = nn.Conv2d(width, 3 * width, 1)
+        self.gain = nn.Parameter(torch.zeros(()))
+
+    def forward(self, x: Tensor) -> Tensor:
+        q, k, v = self.project(x).permute(0, 2, 3, 1).chunk(3, dim=3)  # (N, H, W, C)
+        h, w = x.shape[2:]
+        itself = torch.diag(q.new_full((h,), -torch.inf))  # counted once, with its row
+        in_column = (q.transpose(1, 2) @ k.permute(0, 2, 3, 1) + itself).transpose(1, 2)
+        column, row = torch.cat([in_column, q @ k.mT], dim=3).softmax(dim=3).split([h, w], dim=3)
+        mixed = row @ v + (column.transpose(1, 2) @ v.transpose(1, 2)).transpose(1, 2)
+        return (self.gain * mixed).permute(0, 3, 1, 2)
+
+
+class ENLFCNetwork(nn.Module):
+    def __init__(self, n_bands: int, n_classes: int, narrow: int) -> None:
+        super().__init__()
+        wide = RATIO * narrow
+        self.units = nn.ModuleList(
+            unit(before, wide, after)
+            for before, after in (
+                (n_bands, wide),
+                (wide + n_bands, narrow),
+                (2 * narrow, wide),
+                (wide + narrow, wide),
+            )
+        )
+        self.norm = nn.BatchNorm2d(narrow)
+        self.attention = nn.ModuleList(CrissCross(narrow) for _ in range(2))
+        self.classifier = nn.Conv2d(wide + narrow, n_classes, 1)
+
+    def forward(self, image: Tensor) -> Tensor:
+        first, second, third, fourth = self.units
+        features = second(torch.cat([first(image), image], dim=1))
+        normal = self.norm(features)
+        attended = normal + 0.7 * sum(attend(attend(normal)) for attend in self.attention)
+        x = fourth(torch.cat([third(torch.cat([normal, attended], dim=1)), features], dim=1))
+        return self.classifier(torch.cat([x, features], dim=1))
+
+
+class ENLFCNOptions(ImageBaselineOptions):
+    """The authors' settings for Indian Pines."""
+
+    attention_width: PositiveInt = 25  # the units are six times as wide
+    lr: PositiveFloat = 5e-4
+    weight_decay: NonNegativeFloat = 2e-5
+    schedule: ScheduleName = "constant"
+    steps: PositiveInt = 1800
+    tile: int = Field(256, ge=8)  # attention's memory grows with the cube of the side; the authors tile too
+
+
+class ENLFCN(ImageBaseline):
+    name = "enlfcn"
+    title = "ENL-FCN"
+    citation = "Shen et al., 2020"
+    options_type = ENLFCNOptions
+    budgets = image_budgets({"attention_width": 4}, lr=2e-2)
+    rewrites = (
+        ImageBaseline.rewrites[0],
+        "A grouped convolution is a depthwise one summed over each group, and a depthwise convolution's gradients "
+        "are depthwise convolutions, which have fast routines.",
+    )
+
+    def build(self) -> ENLFCNetwork:
+        return ENLFCNetwork(self.n_features, self.n_classes, self.options.attention_width)

@@ -1,0 +1,52 @@
+"""FreeNet: Zheng, Zhong, Ma and Zhang, "FPGA: Fast Patch-Free Global Learning Framework for Fully End-to-End
+Hyperspectral Image Classification", 2020.
+
+An encoder with spectral attention and a light decoder label the whole image in one pass:
+(1, bands, H, W) -> (1, classes, H, W).
+
+Departures: where the authors draw up to 20 pixels of each class for a step, every step here sees all training
+pixels, weighted so that each class counts the same. Gradients are not clipped.
+"""
+
+from pydantic import Field, NonNegativeFloat, PositiveInt
+from torch import nn
+
+from hsi_lib.models.baselines.recipes import NARROW, PyramidBaseline, StagedOptions, image_budgets
+from hsi_lib.models.layers.pyramid import (
+    FOLDED_CLASSIFIER,
+    Classifier,
+    Pyramid,
+    SqueezeExcite,
+    TopDown,
+    block,
+    encoder_stages,
+)
+from hsi_lib.models.layers.winograd import SameConv
+from hsi_lib.training.optimise import OptimiserName, ScheduleName
+
+
+class FreeNetOptions(StagedOptions):
+    """The authors' settings for Pavia University. They give none for Indian Pines."""
+
+    optimiser: OptimiserName = "sgd"
+    weight_decay: NonNegativeFloat = 1e-3
+    schedule: ScheduleName = "poly"
+    steps: PositiveInt = 1000
+    class_balance: float = Field(1.0, ge=0, le=1)
+
+
+class FreeNet(PyramidBaseline):
+    name = "freenet"
+    title = "FreeNet"
+    citation = "Zheng, Zhong, Ma and Zhang, 2020"
+    options_type = FreeNetOptions
+    budgets = image_budgets(NARROW, lr=5e-4)
+    rewrites = (*PyramidBaseline.rewrites, FOLDED_CLASSIFIER)
+
+    def build(self) -> Pyramid:
+        widths, inner = self.options.widths, self.options.decoder_width
+        stages = encoder_stages(
+            self.n_features, widths, lambda w: nn.Sequential(SqueezeExcite(w), block(w, w))
+        )
+        layers = [Classifier(inner, inner, self.n_classes), *(SameConv(inner, inner) for _ in widths[1:])]
+        return Pyramid(stages, widths, inner, TopDown(layers, "nearest"))

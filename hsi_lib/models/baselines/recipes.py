@@ -1,0 +1,152 @@
+"""What the baselines share. Each one's defaults are its own paper's recipe.
+
+At the laptop budget they all get what CSCN gets there: AdamW with a warm-up and a decaying rate, smoothed labels,
+and more weight for rare classes. Only the rate, the length and the input differ from one to the next.
+"""
+
+from collections.abc import Iterator
+from typing import Annotated, Any, ClassVar
+
+from pydantic import Field, PositiveInt
+from torch import Tensor
+
+from hsi_lib.data.pixels import Pixels, Window
+from hsi_lib.models.image import ImageMethod, ImageOptions, Points
+from hsi_lib.models.layers import winograd
+from hsi_lib.models.layers.classification import cross_entropy
+from hsi_lib.models.layers.ops3d import set_path
+from hsi_lib.models.options import Options
+from hsi_lib.models.patch import PatchMethod, PatchOptions
+from hsi_lib.training.batches import patch_margins
+
+Budgets = dict[str, dict[str, Any]]
+Width = Annotated[int, Field(ge=32, multiple_of=32)]
+
+LAPTOP = {
+    "optimiser": "adamw",
+    "weight_decay": 0.01,
+    "warmup": 0.1,
+    "label_smoothing": 0.1,
+    "class_balance": 0.5,
+}
+# For smoke runs.
+NARROW = {"widths": (32, 32), "decoder_width": 32}
+FEW_COMPONENTS = {"scaling": "whiten", "components": 11}
+
+
+def patch_budgets(smoke: dict[str, Any] | None = None, **laptop: Any) -> Budgets:
+    return {
+        "laptop": {
+            **LAPTOP,
+            "schedule": "cosine",
+            "batch_size": 32,
+            "augment": True,
+            "keep": "last",
+            **laptop,
+        },
+        "smoke": {"batch_size": 8, "max_steps": 4, "keep": "last", **(smoke or {})},
+    }
+
+
+def image_budgets(smoke: dict[str, Any] | None = None, **laptop: Any) -> Budgets:
+    return {
+        "laptop": {**LAPTOP, "schedule": "poly", "steps": 100, "tile": 256, **laptop},
+        "smoke": {"optimiser": "adamw", "steps": 4, "tile": 256, **(smoke or {})},
+    }
+
+
+class PatchBaselineOptions(PatchOptions):
+    label_smoothing: float = Field(0.0, ge=0, lt=1)  # the share of a target spread over all classes
+
+
+class PatchBaseline(PatchMethod):
+    """A patch network trained by cross-entropy. Its `Tunable` layers follow the option `path`."""
+
+    options_type: ClassVar[type[Options]] = PatchBaselineOptions
+
+    def create_network(self) -> None:
+        super().create_network()
+        set_path(self.network_, self.tuned)
+
+    def loss(self, patches: Tensor, targets: Tensor, weights: Tensor | None) -> dict[str, Tensor]:
+        return {"loss": cross_entropy(self.logits(patches), targets, weights, self.options.label_smoothing)}
+
+    def windows(self, pixels: Pixels) -> Iterator[Window]:
+        """Small ones, since a tuned path holds the 3-D features of a whole window."""
+        return pixels.windows(50, 50)
+
+
+class SharingBaseline(PatchBaseline):
+    """One whose network has first layers `by_pixel`, which pad nothing and pool nothing, and the rest `by_patch`."""
+
+    def block_logits(self, block: Tensor) -> Tensor:
+        if not self.tuned:
+            return super().block_logits(block)
+        features = self.network_.by_pixel(block[None].permute(0, 3, 1, 2))[0].permute(1, 2, 0)
+        size = self.options.patch_size - (len(block) - len(features))
+        return self.each_patch(features, self.network_.by_patch, size)
+
+
+FIELD = 9
+
+
+class UnpaddedOptions(PatchBaselineOptions):
+    patch_size: int = Field(FIELD, ge=FIELD, le=129)  # only the middle 9 × 9 pixels are seen
+    batch_size: int = Field(64, ge=2)
+
+
+class UnpaddedBaseline(PatchBaseline):
+    """One whose network is convolutions that pad nothing: (N, bands, H, W) -> (N, classes, H − 8, W − 8)."""
+
+    rewrites: ClassVar[tuple[str, ...]] = (
+        "Volumes are stored channels-last, which changes the layout in memory and no value.",
+        "In prediction, the network runs once on the scene, since no layer pads the patch.",
+    )
+
+    def _maps(self, x: Tensor) -> Tensor:
+        before, after = (margin - FIELD // 2 for margin in patch_margins(self.options.patch_size))
+        return self.network_(x[..., before : x.shape[2] - after, before : x.shape[3] - after])
+
+    def logits(self, patches: Tensor) -> Tensor:
+        return self._maps(patches).flatten(1)
+
+    def block_logits(self, block: Tensor) -> Tensor:
+        if not self.tuned:
+            return super().block_logits(block)
+        return self._maps(block[None].permute(0, 3, 1, 2))[0].permute(1, 2, 0)
+
+
+class ImageBaselineOptions(ImageOptions):
+    label_smoothing: float = Field(0.0, ge=0, lt=1)  # the share of a target spread over all classes
+
+
+class StagedOptions(ImageBaselineOptions):
+    widths: tuple[Width, ...] = Field((96, 128, 192, 256), min_length=2, max_length=6)  # one for each stage
+    decoder_width: Width = 128
+    steps: PositiveInt = 600
+
+
+class ImageBaseline(ImageMethod):
+    """A whole-image network trained by cross-entropy. Its `Tunable` layers follow the option `path`."""
+
+    options_type: ClassVar[type[Options]] = ImageBaselineOptions
+    rewrites: ClassVar[tuple[str, ...]] = (
+        "Maps are stored channels-last, which changes the layout in memory and no value.",
+        winograd.REWRITE,
+    )
+
+    def create_network(self) -> None:
+        super().create_network()
+        set_path(self.network_, self.tuned)
+
+    def loss(self, image: Tensor, points: Points, weights: Tensor | None) -> dict[str, Tensor]:
+        logits = points.of(self.network_(image))
+        return {"loss": cross_entropy(logits, points.targets, weights, self.options.label_smoothing)}
+
+
+class PyramidBaseline(ImageBaseline):
+    """One whose every stage after the first halves the grid."""
+
+    @property
+    def multiple(self) -> int:
+        return 2 ** (len(self.options.widths) - 1)
