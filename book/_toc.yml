@@ -8,7 +8,10 @@ parts:
       - file: notebooks/start/own_scene
   - caption: CSCN
     chapters:
+      - file: notebooks/cscn/verdicts
       - file: notebooks/cscn/comparison
+      - file: notebooks/cscn/ablations
+      - file: notebooks/cscn/inside
       - file: notebooks/cscn/method
   - caption: CAM-HSNet
     chapters:

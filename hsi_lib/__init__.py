@@ -22,6 +22,7 @@ __getattr__, __all__ = lazy_exports(
         "runs.run": ("Run",),
         "runs.experiment": ("collect", "grid", "lookup"),
         "runs.store": ("Store",),
+        "publishing.declared": ("declared_runs", "recorded_runs"),
         "own_scene": ("classify", "predict"),
     },
     modules=("data.splits", "report"),

@@ -76,3 +76,6 @@ claims:
      text: Overall accuracy with 10% of the labels}
   - {id: C5, rule: accuracy, table: "6", scene: ksc, method: camhsnet, metric: oa,
      text: Overall accuracy with 10% of the labels}
+items: {
+  Table 1: {}, Table 2: {}, Table 3: {}, Table 4: {}, Table 5: {}, Table 6: {}, Table 7: {}, Table 8: {},
+  Figure 1: {}, Figure 2: {}, Figure 3: {}, Figure 4: {}, Figure 5: {}, Figure 6: {}}

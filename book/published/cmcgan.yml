@@ -200,3 +200,8 @@ claims:
     table: XII
     scene: houston_2018
     method: cmcgan
+items: {
+  Table I: {}, Table II: {}, Table III: {}, Table IV: {}, Table V: {}, Table VI: {}, Table VII: {}, Table VIII: {},
+  Table IX: {}, Table X: {}, Table XI: {}, Table XII: {}, Table XIII: {}, Table XIV: {}, Table XV: {}, Figure 1: {},
+  Figure 2: {}, Figure 3: {}, Figure 4: {}, Figure 5: {}, Figure 6: {}, Figure 7: {}, Figure 8: {}, Figure 9: {},
+  Figure 10: {}, Figure 11: {}, Figure 12: {}}

@@ -100,3 +100,7 @@ claims:
      text: Overall accuracy with 100 pixels a class}
   - {id: C4, rule: accuracy, table: "8", scene: salinas, method: lgsf, metric: oa,
      text: Overall accuracy with 100 pixels a class}
+items: {
+  Table 1: {}, Table 2: {}, Table 3: {}, Table 4: {}, Table 5: {}, Table 6: {}, Table 7: {}, Table 8: {},
+  Table 9: {}, Table 10: {}, Table 11: {}, Table 12: {}, Table 13: {}, Figure 1: {}, Figure 2: {}, Figure 3: {},
+  Figure 4: {}, Figure 5: {}, Figure 6: {}, Figure 7: {}, Figure 8: {}, Figure 9: {}, Figure 10: {}, Figure 11: {}}

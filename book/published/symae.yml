@@ -86,3 +86,8 @@ claims:
     scene: indian_pines
     method: symae
     over: svm
+items: {
+  Table I: {}, Table II: {}, Table III: {}, Table IV: {}, Table V: {}, Table VI: {}, Table VII: {}, Table VIII: {},
+  Table IX: {}, Figure 1: {}, Figure 2: {}, Figure 3: {}, Figure 4: {}, Figure 5: {}, Figure 6: {}, Figure 7: {},
+  Figure 8: {}, Figure 9: {}, Figure 10: {}, Figure 11: {}, Figure 12: {}, Figure 13: {}, Figure 14: {},
+  Figure 15: {}, Figure 16: {}, Figure 17: {}, Figure 18: {}}

@@ -23,6 +23,7 @@ for command in (
     book.init,
     book.run,
     book.build,
+    book.status,
     book.tables,
     records.verify,
     records.results,

@@ -1,4 +1,4 @@
-"""The commands that work on notebooks: init, run, build and tables."""
+"""The commands that work on notebooks: init, run, build, status and tables."""
 
 import sys
 from pathlib import Path
@@ -146,6 +146,36 @@ def build(
     check_names(jobs, devices=True)
     front_page, headlines = build_site(project_root(), jobs, Store(results).folder)
     print(*headlines, f"The site is at {front_page}", sep="\n")
+
+
+def status(*papers: str, results: Path | None = None, json: bool = False) -> None:
+    """List each paper's tables and figures: reproduced, stand-in, drawn, needs-scene or missing.
+
+    Parameters
+    ----------
+    papers
+        Papers such as cscn. None is all.
+    results
+        The folder of run records, in place of book/results.
+    json
+        Print a list of objects.
+    """
+    from collections import Counter
+    from json import dumps
+
+    from hsi_lib.publishing.status import item_states
+    from hsi_lib.report.published import paper_files
+    from hsi_lib.report.table import Table
+
+    by_paper = {paper: item_states(paper, results) for paper in papers or paper_files()}
+    rows = [row for own in by_paper.values() for row in own]
+    if json:
+        print(dumps(rows, indent=1))
+        return
+    print(Table.of({key: value or "" for key, value in row.items()} for row in rows), end="\n\n")
+    for paper, own in by_paper.items():
+        counts = Counter(row["state"] for row in own).most_common()
+        print(f"{paper}: {', '.join(f'{count} {state}' for state, count in counts) or 'no item is listed'}")
 
 
 def tables(

@@ -22,10 +22,15 @@ MAX_TRAINING_PIXELS = 5_000_000
 
 
 class PatchOptions(RecipeOptions):
+    implied = {"max_labelled": None}
+
     patch_size: int = Field(9, ge=1, le=129)
     padding: Padding = "reflect"  # beyond the scene's edge; zeros are zeros after scaling
     epochs: PositiveInt = 100
     max_steps: PositiveInt | None = None  # fewer steps than the epochs have; the schedule is fitted to them
+    max_labelled: PositiveInt | None = (
+        None  # if there are more training or validation pixels, draw about so many
+    )
     batch_size: int = Field(32, ge=2)
     augment: bool = False  # turn and mirror each batch at random
     keep: Literal["last", "best"] = (
@@ -75,10 +80,12 @@ class PatchMethod(RecipeMethod):
 
     def patches_of(self, task: Task, labelled: Labelled) -> tuple[Patches, Tensor]:
         """The patches and targets of the training or the validation pixels, on the device."""
+        if self.options.max_labelled:
+            labelled = labelled.thinned(self.options.max_labelled, self.seed)
         if len(labelled) > MAX_TRAINING_PIXELS:
             raise HsiError(
                 f"{self.name} takes at most {MAX_TRAINING_PIXELS:,} labelled pixels, not {len(labelled):,}. "
-                "Use a protocol with fewer, or a whole-image method."
+                "Use a protocol with fewer, the option max_labelled, or a whole-image method."
             )
         size, padding = self.options.patch_size, self.options.padding
         patches = Patches(task.pixels, labelled.mask, size, padding, self.prepare, self.device)
@@ -90,6 +97,7 @@ class PatchMethod(RecipeMethod):
 
     def workload(self, n_train: int, grid: tuple[int, ...]) -> float:
         o = self.options
+        n_train = min(n_train, o.max_labelled or n_train)
         return self.n_steps(Epochs(n_train, o.batch_size, Trainer())) * o.batch_size * o.patch_size**2
 
     def learn(self, task: Task, trainer: Trainer) -> None:

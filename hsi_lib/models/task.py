@@ -34,6 +34,25 @@ class Labelled:
         """In reading order, as `Pixels.select` and `Patches` have them."""
         return np.searchsorted(self.classes, self.labels[self.mask])
 
+    def thinned(self, count: int, seed: int) -> "Labelled":
+        """About `count` of the pixels, in the classes' proportions. Each class keeps at least one."""
+        if len(self) <= count:
+            return self
+        random, labels = np.random.RandomState(seed), np.zeros_like(self.labels)
+        wanted = np.ceil(self.counts * count / len(self)).astype(int)
+        left = self.counts.copy()
+        for image, kept in zip(
+            self.labels, labels, strict=True
+        ):  # a stack of tiles may hold a billion labels
+            for i, label in enumerate(self.classes):
+                places = np.flatnonzero(image == label)
+                if len(places) and wanted[i]:
+                    drawn = random.hypergeometric(len(places), left[i] - len(places), wanted[i])
+                    kept.flat[random.choice(places, drawn, replace=False)] = label
+                    wanted[i] -= drawn
+                left[i] -= len(places)
+        return Labelled(labels, self.classes)
+
     def within(self, window: Window) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Rows and columns (from the window's corner) and targets of the pixels in a window."""
         labels = self.labels[window.index]

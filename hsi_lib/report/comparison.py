@@ -9,7 +9,7 @@ from IPython.display import Markdown
 from hsi_lib.data.scene import Scene
 from hsi_lib.progress import duration
 from hsi_lib.report.metrics import METRICS
-from hsi_lib.report.published import Paper
+from hsi_lib.report.published import Paper, Row
 from hsi_lib.report.statistics import mean_and_spread
 from hsi_lib.report.table import Table
 from hsi_lib.report.text import for_markdown
@@ -17,6 +17,7 @@ from hsi_lib.report.verdicts import judge_all
 from hsi_lib.runs.results import Results
 
 SHOWN = ("oa", "aa", "kappa")
+NOT_RESULTS = "**This page was executed as a test of the code. Its numbers are not results.**"
 RECIPES = {
     "paper": "the paper's recipe",
     "laptop": "the shortened laptop recipe",
@@ -38,7 +39,7 @@ def scene_title(name: str) -> str:
 def row_label(group: Results) -> str:
     """A row's label, with its options if the label does not already stand for them."""
     run = group.runs[0]
-    unlabelled = run.label in (run.method, run.method_type.title)
+    unlabelled = run.label in (run.method, run.method_type.title) and not isinstance(run.label, Row)
     options = ", ".join(f"{name}={value}" for name, value in run.options.items())
     return f"{run.label} ({options})" if options and unlabelled else run.label
 
@@ -48,7 +49,7 @@ def comparable(paper: Paper, group: Results) -> dict[str, float]:
     run = group.runs[0]
     if run.protocol != paper.method or run.budget == "smoke":
         return {}
-    return paper.printed(run.scene_name, run.method)
+    return paper.printed(run.scene_name, paper.key_of(run) or run.method)
 
 
 def _tally(verdicts: Sequence[str]) -> str:
@@ -76,9 +77,9 @@ def headline(paper: Paper, results: Results) -> Markdown:
         if len(values) == 0:
             continue
         if not group.records[0].is_result:
-            sentences.append("**This page was executed as a test of the code. Its numbers are not results.**")
+            sentences.append(NOT_RESULTS)
             continue
-        decided = [j.verdict for j in judgements if j.budget == run.budget and j.seeds and not run.options]
+        decided = [j.verdict for j in judgements if j.budget == run.budget and j.seeds and paper.key_of(run)]
         lead = f"With {RECIPES[run.budget]}{_tally(decided)}"
         printed = comparable(paper, group).get("oa")
         beside = (
@@ -95,26 +96,6 @@ def headline(paper: Paper, results: Results) -> Markdown:
     )
 
 
-def verdict_table(paper: Paper, results: Results) -> Table:
-    rows = [
-        {
-            "Claim": f"{j.claim.id}. {j.claim.text}",
-            "Scene": scene_title(j.claim.scene),
-            "Budget": j.budget if j.seeds else "",
-            "Seeds": j.seeds or "",
-            "Published": j.published,
-            "Ours": j.reproduced if j.seeds else "",
-            "Verdict": j.verdict,
-        }
-        for j in judge_all(paper, results)
-    ]
-    caption = (
-        "In per cent, as mean ± standard deviation over seeds. An accuracy holds if our mean is at most one point "
-        "short, or half the error rate if that is less. An ordering holds if its paired 95% interval is above zero."
-    )
-    return Table.of(rows, caption, f"{paper.method}-verdicts")
-
-
 def comparison_table(paper: Paper, results: Results) -> Table:
     """Each method's published row, if it has one for the scene, and then ours at each budget."""
     rows: list[dict[str, object]] = []
@@ -123,10 +104,8 @@ def comparison_table(paper: Paper, results: Results) -> Table:
         own = [group for group in groups if row_label(group) == label]
         for group in own:
             run, printed, values = group.runs[0], comparable(paper, group), group.percent()
-            if (
-                printed
-                and (row := {"Method": label, **_printed_row(paper, run.scene_name, run.method)}) not in rows
-            ):
+            key = paper.key_of(run) or run.method
+            if printed and (row := {"Method": label, **_printed_row(paper, run.scene_name, key)}) not in rows:
                 rows.append(row)
             test = any(not record.is_result for record in group)
             rows.append(
@@ -144,7 +123,7 @@ def comparison_table(paper: Paper, results: Results) -> Table:
     return Table.of(rows, caption, f"{paper.method}-comparison")
 
 
-def _printed_cells(paper: Paper, number: str, scene: str, method: str) -> dict[str, str]:
+def printed_cells(paper: Paper, number: str, scene: str, method: str) -> dict[str, str]:
     table, cells = paper.table(number), {}
     printed = table.results[scene][method]
     for metric in filter(printed.__contains__, METRICS):
@@ -159,7 +138,7 @@ def _printed_cells(paper: Paper, number: str, scene: str, method: str) -> dict[s
 def _printed_row(paper: Paper, scene: str, method: str) -> dict[str, object]:
     number = next(n for n, table in paper.tables.items() if method in table.results.get(scene, {}))
     source = {"Source": f"published, Table {number}", "Runs": paper.table(number).runs or ""}
-    return {**source, **_printed_cells(paper, number, scene, method)}
+    return {**source, **printed_cells(paper, number, scene, method)}
 
 
 def published_table(paper: Paper, scene: str, number: str | None = None) -> Table:
@@ -168,7 +147,7 @@ def published_table(paper: Paper, scene: str, number: str | None = None) -> Tabl
     table = paper.table(number)
     scene = scene if scene in table.results else next(iter(table.results))
     rows = [
-        {"Method": paper.names.get(method, method), **_printed_cells(paper, number, scene, method)}
+        {"Method": paper.names.get(method, method), **printed_cells(paper, number, scene, method)}
         for method in table.results[scene]
     ]
     notes = [f" † {paper.names.get(e.method, e.method)}: {e.note}" for e in table.errata if e.scene == scene]

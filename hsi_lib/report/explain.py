@@ -25,6 +25,17 @@ def source(*objects: Any) -> Markdown:
     return Markdown(f"````python\n{code}````")
 
 
+def departures(methods: Iterable[type]) -> Markdown:
+    """For each method, the first and the last paragraph of its file: its paper, and how it differs from that."""
+    lines = []
+    for method in methods:
+        about = (inspect.getdoc(inspect.getmodule(method)) or "").split("\n\n")
+        source, changes = (" ".join(text.split()) for text in (about[0], about[-1]))
+        title, _, source = source.partition(": ")
+        lines.append(f"- **{title}.** {source} {changes}")
+    return Markdown("\n".join(lines))
+
+
 def diagram(
     boxes: Mapping[str, tuple[float, float, str, str]], paths: Iterable[str], row_height: float = 0.8
 ) -> BookFigure:

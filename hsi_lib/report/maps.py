@@ -1,7 +1,7 @@
 """Pictures of a scene: false colour, class maps, splits and errors."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,8 @@ from hsi_lib.runs.results import Results
 LONGEST_SIDE = 1200  # a larger image is thinned out for display
 ROLE_COLOURS = {TRAIN: "#000000", VALIDATION: PALETTE[1], TEST: "#a6d3ee"}
 RIGHT, WRONG = "#d0d0d0", "#b2182b"
+
+Titled = tuple[str, np.ndarray | None]
 
 
 def class_colours(scene: Scene) -> dict[int, str]:
@@ -67,21 +69,28 @@ def panels(
     pictures: Mapping[str, np.ndarray | None], legend: Mapping[str, str], columns: int = 4
 ) -> BookFigure:
     """Pictures in a grid under their titles, with one legend of colours. None leaves a place empty."""
+    return titled_grid(list(pictures.items()), legend, columns)
+
+
+def titled_grid(
+    pictures: Sequence[Titled], legend: Mapping[str, str], columns: int, title_height: float = 0.45
+) -> BookFigure:
+    """`panels` for titles that may repeat. A picture is RGB, or shares from 0 to 1."""
     columns = min(columns, len(pictures))
     rows = math.ceil(len(pictures) / columns)
-    h, w = next(picture for picture in pictures.values() if picture is not None).shape[:2]
+    h, w = next(picture for _, picture in pictures if picture is not None).shape[:2]
     legend_columns = max(1, min(4, 125 // (max(map(len, legend), default=0) + 6)))
     height = (
-        rows * (min(WIDTH / columns * h / w, 4.5) + 0.45)
+        rows * (min(WIDTH / columns * h / w, 4.5) + title_height)
         + 0.19 * math.ceil(len(legend) / legend_columns)
         + 0.1
     )
     figure, axes = subplots(rows, columns, height, squeeze=False)
     for ax in axes.flat:
         ax.set_axis_off()
-    for ax, (title, picture) in zip(axes.flat, pictures.items(), strict=False):
+    for ax, (title, picture) in zip(axes.flat, pictures, strict=False):
         if picture is not None:
-            ax.imshow(picture, interpolation="nearest")
+            ax.imshow(picture, cmap="cividis", vmin=0, vmax=1, interpolation="nearest")
             ax.set_title(for_plot(title), fontsize=9)
     if legend:
         handles = [Patch(facecolor=colour, edgecolor="#666666", linewidth=0.4) for colour in legend.values()]
@@ -90,6 +99,23 @@ def panels(
             handles, labels, loc="outside lower center", ncols=legend_columns, frameon=False, fontsize=8
         )
     return figure
+
+
+def paired_grid(
+    pairs: Sequence[tuple[Titled, Titled]],
+    legend: Mapping[str, str],
+    columns: int,
+    title_height: float = 0.45,
+) -> BookFigure:
+    """Pairs of titled pictures, the first of each above the second."""
+    columns = min(len(pairs), columns)
+    cells = [
+        pairs[i][level] if i < len(pairs) else ("", None)
+        for start in range(0, len(pairs), columns)
+        for level in (0, 1)
+        for i in range(start, start + columns)
+    ]
+    return titled_grid(cells, legend, columns, title_height)
 
 
 def class_legend(scene: Scene) -> dict[str, str]:
@@ -149,23 +175,8 @@ def show_maps(results: Results) -> BookFigure | None:
         return None
     colours = class_colours(scene)
     pairs = [(("False colour", false_colour(scene)), ("Ground truth", paint(scene.labels, colours)))]
-    for i, (run, record) in enumerate(shown):
+    for run, record in shown:
         score = f"OA {record['metrics']['oa']:.2%}" if record.is_result else "a test, not a result"
-        above = (
-            f"{run.label}, {run.budget}\nseed {record['seed']}" + " " * i
-        )  # the blanks keep equal titles apart
-        below = f"Errors\n{score}" + " " * i
-        pairs.append(
-            (
-                (above, paint(record.prediction, colours)),
-                (below, error_map(scene, record.prediction, record.role)),
-            )
-        )
-    columns = min(len(pairs), 4)
-    pictures: dict[str, np.ndarray | None] = {}
-    for start in range(0, len(pairs), columns):
-        for level in (0, 1):
-            for i in range(start, start + columns):
-                title, picture = pairs[i][level] if i < len(pairs) else (f"empty {i} {level}", None)
-                pictures[title] = picture
-    return panels(pictures, class_legend(scene) | {"right": RIGHT, "wrong": WRONG}, columns)
+        above = f"{run.label}, {run.budget}\nseed {record['seed']}", paint(record.prediction, colours)
+        pairs.append((above, (f"Errors\n{score}", error_map(scene, record.prediction, record.role))))
+    return paired_grid(pairs, class_legend(scene) | {"right": RIGHT, "wrong": WRONG}, 4)

@@ -1,12 +1,22 @@
-"""What a paper printed and claimed, from `book/published/`. Accuracies are in per cent, as printed."""
+"""What a paper printed and claimed, from `book/published/`. Numbers are as printed."""
 
-from typing import Literal
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal, TypeVar
 
 import yaml
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from hsi_lib.errors import HsiError
 from hsi_lib.paths import book_folder
+
+if TYPE_CHECKING:
+    from hsi_lib.runs.run import Run
+
+Variant = TypeVar("Variant")
+
+
+class Row(str):
+    """The label of runs that a notebook declares to be a row of a paper's table, whatever their options."""
 
 
 class _Strict(BaseModel):
@@ -26,21 +36,37 @@ class PublishedTable(_Strict):
     caption: str
     runs: int | None = None  # behind each mean, if the paper says
     decimals: int = 2
+    scale: float = 1  # what turns a printed value into per cent
+    stand_in: bool = False  # whether its claims may also be tried on another scene
+    labels: dict[str, str] = {}  # for rows that this table calls otherwise than `Paper.names`
     results: dict[str, dict[str, dict[str, float]]]  # scene → method → metric; a deviation is "oa_sd"
+    classes: dict[str, dict[str, list[float]]] = {}  # scene → method → a score for each class
     errata: list[Erratum] = []
 
 
 class Claim(_Strict):
-    """`accuracy`: the method reaches its printed value. `ordering`: it beats the method `over`."""
+    """What the paper says of `method`, against each row of `over`. The manual's page on records has the rules."""
 
     id: str
     text: str
-    rule: Literal["accuracy", "ordering"]
+    rule: Literal["accuracy", "ordering", "classes", "confusion", "measure", "robustness"]
     table: str
     scene: str
     method: str
-    over: str | None = None
+    over: str | list[str] | None = None
     metric: str = "oa"
+
+    @property
+    def rivals(self) -> list[str]:
+        return [self.over] if isinstance(self.over, str) else self.over or []
+
+
+class Item(_Strict):
+    """A table or a figure of the paper. One of `Paper.tables` takes its scenes and rows from there."""
+
+    scenes: list[str] = []
+    rows: list[str] = []  # those without whose records it cannot be made
+    drawn: bool = False  # a diagram or a table of settings
 
 
 class Paper(_Strict):
@@ -51,11 +77,28 @@ class Paper(_Strict):
     names: dict[str, str]  # how the paper calls each method
     tables: dict[str, PublishedTable]
     claims: list[Claim] = []
+    items: dict[str, Item] = {}  # by name, such as "Table II" or "Figure 5"
+
+    def rows(self, variants: dict[str, Variant]) -> dict[str, Variant]:
+        """Variants by their key in `names`, labelled for `grid` as the paper's own rows."""
+        for key in variants.keys() - self.names.keys():
+            raise HsiError.unknown("row", key, self.names, f"of {self.method}")
+        return {Row(self.names[key]): variant for key, variant in variants.items()}
+
+    def key_of(self, run: "Run") -> str | None:
+        """Which row a run is: the one that it was declared as, or else its method, if no option is changed."""
+        if isinstance(run.label, Row):
+            return next((key for key, name in self.names.items() if name == run.label), None)
+        return None if run.options else run.method
 
     def table(self, number: str) -> PublishedTable:
         if number not in self.tables:
             raise HsiError.unknown("table", number, self.tables, f"of {self.method}")
         return self.tables[number]
+
+    def heading(self, number: str) -> str:
+        """ "Table II", or the place in the text of results that have no table."""
+        return number if " " in number else f"Table {number}"
 
     def table_for(self, scene: str) -> str | None:
         """The number of the first table with results on a scene. None if the paper does not use the scene."""
@@ -67,8 +110,12 @@ class Paper(_Strict):
         return next(filter(None, rows), {})
 
 
+def paper_files() -> dict[str, Path]:
+    return {path.stem: path for path in sorted((book_folder() / "published").glob("*.yml"))}
+
+
 def load_paper(name: str) -> Paper:
-    files = {path.stem: path for path in (book_folder() / "published").glob("*.yml")}
+    files = paper_files()
     if name not in files:
         raise HsiError.unknown("paper", name, files)
     try:

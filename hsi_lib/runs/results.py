@@ -1,6 +1,6 @@
 """The runs that a notebook declared, each with its record or without one."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -58,6 +58,13 @@ class Results:
                 if all(value in (None, getattr(run, name)) for name, value in wanted.items())
             ]
         )
+
+    def select_labels(self, labels: Iterable[str]) -> "Results":
+        """The runs with these labels, in their order."""
+        return Results([entry for label in labels for entry in self.select(label=label).entries])
+
+    def without(self, *methods: str) -> "Results":
+        return Results([entry for entry in self.entries if entry[0].method not in methods])
 
     def groups(self) -> list["Results"]:
         """One for each row of a table: the runs that differ in nothing but their seed."""

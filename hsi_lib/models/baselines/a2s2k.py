@@ -1,6 +1,11 @@
-"""A2S2K-ResNet, the parent of CAM-HSNet: SSRN with two stems, and channel attention in every residual block.
+"""A2S2K-ResNet: Roy, Manna, Song and Bruzzone, "Attention-Based Adaptive Spectral-Spatial Kernel ResNet for
+Hyperspectral Image Classification", 2021.
 
-The network is in `hsi_lib.models.layers.attentive3d`, since it is CAM-HSNet's trunk as well.
+SSRN with two stems, and channel attention in every residual block. The network is in
+`hsi_lib.models.layers.attentive3d`, since it is CAM-HSNet's trunk as well.
+
+Departures: the default recipe is the one in CAM-HSNet's Table 3, which does not stop early. As in the authors'
+code, the two stems always weigh one half each, and a 9 × 9 patch is pooled over a corner of the last map.
 """
 
 from hsi_lib.models.layers.attentive3d import A2S2KNetwork

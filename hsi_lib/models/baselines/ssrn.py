@@ -3,6 +3,9 @@ Classification", 2018.
 
 Two residual blocks along the band axis describe each pixel, and two across the patch label its centre.
 The layers are those of the A2S2K-ResNet authors' re-implementation, whose size CAM-HSNet's Table 8 quotes.
+
+Departures: the layers, and the default recipe on 9 × 9 patches of whitened components, are those of the
+A2S2K-ResNet authors. The original trains on 7 × 7 patches of standardised bands with RMSprop.
 """
 
 import torch

@@ -1,0 +1,57 @@
+"""The runs that a notebook declares, for pages and commands that speak of several notebooks.
+
+A notebook takes part by setting `runs` in a cell tagged `runs`, which may use only the `parameters` cell.
+"""
+
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from hsi_lib.errors import HsiError
+from hsi_lib.paths import book_folder
+from hsi_lib.publishing.notebooks import Notebook, book_notebooks, read_notebook
+from hsi_lib.runs.experiment import lookup
+from hsi_lib.runs.record import DamagedRecordError, Record
+from hsi_lib.runs.results import Results
+from hsi_lib.runs.run import Run
+from hsi_lib.runs.store import Store
+
+
+def _notebook(name: str) -> Notebook:
+    known = book_notebooks(book_folder().parent)
+    if name not in known:
+        raise HsiError.unknown("notebook", name, known)
+    return Notebook.at(known[name], name)
+
+
+def declared_runs(notebook: str, **parameters: Any) -> list[Run]:
+    """The runs of one of the book's notebooks, such as "cscn/ablations", at these parameters. Nothing is trained."""
+    found = _notebook(notebook)
+    cells = {
+        tag: cell.source for cell in read_notebook(found.path).cells for tag in cell.metadata.get("tags", ())
+    }
+    if "runs" not in cells:
+        return []
+    variables: dict[str, Any] = {}
+    exec(compile(cells["parameters"], found.path, "exec"), variables)
+    variables |= found.checked(parameters)
+    exec(compile(cells["runs"], found.path, "exec"), variables)
+    return list(variables["runs"])
+
+
+def recorded_runs(notebook: str, results: str | Path | None = None, **parameters: Any) -> Results:
+    """Those of a notebook's runs that have a result, on every scene and at every budget that its paper's method has."""
+    from hsi_lib.data.manifest import scene_names
+
+    store, settings = Store(results), set()
+    for folder in (store.folder / notebook.partition("/")[0]).glob("[!.]*"):
+        with suppress(DamagedRecordError):  # `lookup` names it, if it is one of these runs
+            record = Record.read(folder)
+            settings |= {(record["scene"], record["budget"])} if record.is_result else set()
+    runs = [
+        run
+        for scene, budget in sorted(settings)
+        if scene in scene_names()
+        for run in declared_runs(notebook, **parameters, scene=scene, budget=budget)
+    ]
+    return Results([(run, record) for run, record in lookup(runs, results).entries if record])

@@ -1,0 +1,53 @@
+"""`hsi-book status`: how far each table and figure of a paper is, going by tagged cells and by the records."""
+
+from functools import cache
+from pathlib import Path
+
+from hsi_lib.data.loading import is_at_hand
+from hsi_lib.data.manifest import get_entry
+from hsi_lib.paths import book_folder
+from hsi_lib.publishing.declared import recorded_runs
+from hsi_lib.publishing.notebooks import book_notebooks, read_notebook
+from hsi_lib.report.published import Paper, load_paper
+from hsi_lib.report.verdicts import follows, stand_ins
+from hsi_lib.runs.results import Results
+
+
+def _needs(paper: Paper, name: str) -> dict[str, set[str]]:
+    """The rows that an item shows, for each of its scenes."""
+    if table := paper.tables.get(name.removeprefix("Table ")):
+        return {scene: set(rows) for scene, rows in table.results.items()}
+    return {scene: set(paper.items[name].rows) for scene in paper.items[name].scenes}
+
+
+def _state(paper: Paper, name: str, results: Results, may_stand_in: bool) -> str:
+    needs = _needs(paper, name)
+    for scene, rows in needs.items():
+        if rows <= {paper.key_of(run) for run in results.runs if follows(paper, run, scene)}:
+            return "reproduced"
+    if may_stand_in:
+        found = [set(map(paper.key_of, own.runs)) for own in stand_ins(paper, results)]
+        return "stand-in" if any(rows <= keys for rows in needs.values() for keys in found) else "missing"
+    return "needs-scene" if needs and not any(is_at_hand(get_entry(scene)) for scene in needs) else "missing"
+
+
+def item_states(name: str, results: Path | None = None) -> list[dict[str, str | None]]:
+    """A row for each item. The cell that makes "Table II" is tagged `table-II`, and `stand-in` if it accepts one."""
+    paper, recorded = load_paper(name), cache(lambda notebook: recorded_runs(notebook, results))
+    tagged = {
+        tag: (notebook, "stand-in" in cell.metadata.tags)
+        for notebook, path in book_notebooks(book_folder().parent).items()
+        if notebook.startswith(f"{name}/")
+        for cell in read_notebook(path).cells
+        for tag in cell.metadata.get("tags", ())
+    }
+    rows: list[dict[str, str | None]] = []
+    for title, item in paper.items.items():
+        kind, _, number = title.partition(" ")
+        notebook, may_stand_in = tagged.get(f"{kind.lower()}-{number}", (None, False))
+        if notebook is None or item.drawn:
+            state = "drawn" if notebook else "missing"
+        else:
+            state = _state(paper, title, recorded(notebook), may_stand_in)
+        rows.append({"paper": name, "item": title, "notebook": notebook, "state": state})
+    return rows

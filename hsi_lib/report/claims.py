@@ -1,0 +1,99 @@
+"""A paper's claims with their verdicts, as a summary and as tables."""
+
+from collections.abc import Iterable, Sequence
+
+from IPython.display import Markdown
+
+from hsi_lib.report.comparison import NOT_RESULTS, RECIPES, scene_title
+from hsi_lib.report.published import Paper
+from hsi_lib.report.table import VERDICT_STYLES, Table
+from hsi_lib.report.text import for_markdown
+from hsi_lib.report.verdicts import Judgement, judge_all, judge_stand_ins
+from hsi_lib.runs.results import Results
+
+RULES = (
+    "In per cent, as mean ± standard deviation over seeds. An accuracy holds if our mean is at most one point "
+    "short, or half the error rate if that is less. An ordering holds if its paired 95% interval is above zero."
+)
+
+
+def _line(judgements: Sequence[Judgement], verdict: str) -> str:
+    claims = (f"{for_markdown(j.claim.text)} ({j.claim.id})" for j in judgements if j.verdict == verdict)
+    return f'- <span class="verdict {VERDICT_STYLES[verdict]}">{verdict}</span> {". ".join(claims)}.'
+
+
+def summary(
+    paper: Paper, results: Results, scenes: Sequence[str] | None = None, claims: Sequence[str] | None = None
+) -> Markdown:
+    """What held, what did not and what is open, wherever there are runs. `scenes` or ids narrow the claims."""
+    chosen = [c for c in paper.claims if (not scenes or c.scene in scenes) and (not claims or c.id in claims)]
+    paper = paper.model_copy(update={"claims": chosen})
+    judgements = [*judge_all(paper, results), *judge_stand_ins(paper, results)]
+    settings: dict[str, list[Judgement]] = {}
+    for j in filter(lambda j: j.seeds, judgements):
+        where = for_markdown(scene_title(j.stand_in or j.claim.scene))
+        where += f" as a stand-in for {for_markdown(scene_title(j.claim.scene))}" * bool(j.stand_in)
+        settings.setdefault(f"On {where}, with {RECIPES[j.budget]}", []).append(j)
+    parts = [NOT_RESULTS] * any(not record.is_result for record in results)
+    for setting, own in settings.items():
+        seeds = " to ".join(dict.fromkeys(str(pick(j.seeds for j in own)) for pick in (min, max)))
+        verdicts = [verdict for verdict in VERDICT_STYLES if any(j.verdict == verdict for j in own)]
+        parts += [
+            f"**{setting}** ({seeds} seed{'s' * (seeds != '1')}):",
+            "\n".join(_line(own, verdict) for verdict in verdicts),
+        ]
+    tried = {j.claim.id for j in judgements if j.seeds}
+    if untried := [claim for claim in paper.claims if claim.id not in tried]:
+        where = ", ".join(dict.fromkeys(for_markdown(scene_title(claim.scene)) for claim in untried))
+        parts.append(
+            f"**Not run:** {len(untried)} of the {len(paper.claims)} claims. They are about {where}."
+        )
+    return Markdown("\n\n".join(parts))
+
+
+def _rows(paper: Paper, judgements: Iterable[Judgement], *left_out: str) -> list[dict[str, object]]:
+    judgements = list(judgements)
+    several = any(j.closest and len(j.claim.rivals) > 1 for j in judgements)
+    rows = [
+        {
+            "Claim": f"{j.claim.id}. {j.claim.text}",
+            "Scene": scene_title(j.stand_in or j.claim.scene),
+            "Budget": j.budget if j.seeds else "",
+            "Seeds": j.seeds or "",
+            "Published": j.published,
+            "Ours": j.reproduced if j.seeds else "",
+            **({"Closest rival": paper.names.get(j.closest or "", "")} if several else {}),
+            "Verdict": j.verdict,
+        }
+        for j in judgements
+    ]
+    return [{column: cell for column, cell in row.items() if column not in left_out} for row in rows]
+
+
+def verdict_table(paper: Paper, results: Results, scenes: Iterable[str] | None = None) -> Table:
+    """Every claim, or those about some scenes, as tested by the paper's own experiment."""
+    chosen = None if scenes is None else set(scenes)
+    judgements = (j for j in judge_all(paper, results) if chosen is None or j.claim.scene in chosen)
+    return Table.of(_rows(paper, judgements), RULES, f"{paper.method}-verdicts")
+
+
+def verdict_tables(paper: Paper, results: Results) -> dict[str, Table]:
+    """The claims under the keys "tested", "stand-in" and "not run". A key with no claim is left out."""
+    judgements = judge_all(paper, results)
+    parts = {
+        "tested": (_rows(paper, (j for j in judgements if j.seeds)), RULES),
+        "stand-in": (
+            _rows(paper, judge_stand_ins(paper, results), "Published"),
+            "Our lead in points, as mean ± standard deviation over seeds. A verdict here is about the stand-in, "
+            "and neither confirms nor refutes the paper on its own scene.",
+        ),
+        "not run": (
+            _rows(paper, (j for j in judgements if not j.seeds), "Budget", "Seeds", "Ours"),
+            "A signed number is the printed lead over the closest rival, in points.",
+        ),
+    }
+    return {
+        key: Table.of(rows, caption, f"{paper.method}-claims-{key}")
+        for key, (rows, caption) in parts.items()
+        if rows
+    }

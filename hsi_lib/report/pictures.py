@@ -1,0 +1,64 @@
+"""Grids of pictures: the maps of many methods with a detail enlarged, and the insides of a network."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.patches import Rectangle
+
+from hsi_lib.data.scene import Scene
+from hsi_lib.data.splits import TEST
+from hsi_lib.report.figures import BookFigure
+from hsi_lib.report.maps import Titled, class_colours, class_legend, paint, paired_grid, titled_grid
+from hsi_lib.runs.results import Results
+
+COLUMNS = 5
+
+
+def show_pictures(
+    rows: Sequence[Sequence[Titled]], scene: Scene | None = None, scale: str = ""
+) -> BookFigure:
+    """Rows of titled pictures: RGB, values from 0 to 1 (`scale` says of what), or whole-number classes of `scene`."""
+    columns = max(map(len, rows))
+    cells = [cell for row in rows for cell in (*row, *[("", None)] * (columns - len(row)))]
+    legend = {}
+    for i, (title, picture) in enumerate(cells):
+        if scene and picture is not None and picture.dtype.kind in "iu":
+            cells[i], legend = (title, paint(picture, class_colours(scene))), class_legend(scene)
+    figure = titled_grid(cells, legend, columns)
+    if shaded := [image for ax in figure.axes for image in ax.images if np.ndim(image.get_array()) == 2]:
+        figure.colorbar(shaded[0], ax=figure.axes, shrink=0.6, aspect=30, pad=0.02, label=scale)
+    return figure
+
+
+def busiest_square(picture: np.ndarray) -> tuple[int, int, int]:
+    """Top, left and side of the square of a painted ground truth that holds the most colours."""
+    h, w = picture.shape[:2]
+    side = max(min(h, w) // 3, 1)
+    codes = picture @ (1, 256, 256**2)
+    corners = [
+        (r, c) for r in range(0, h - side + 1, side // 4 + 1) for c in range(0, w - side + 1, side // 4 + 1)
+    ]
+    top, left = max(corners, key=lambda at: len(np.unique(codes[at[0] : at[0] + side, at[1] : at[1] + side])))
+    return top, left, side
+
+
+def show_zoomed_maps(results: Results) -> BookFigure | None:
+    """Each row's map at its median seed, above a detail that the ground truth alone chooses. None if there is none."""
+    shown = [(group.runs[0], record) for group in results.groups() if (record := group.median_record())]
+    if not shown or (scene := shown[0][0].scene) is None:
+        return None
+    # Of a stack of tiles, the one with the most test pixels.
+    tile = int((shown[0][1].role == TEST).sum(axis=(1, 2)).argmax()) if scene.labels.ndim == 3 else ...
+    colours, labels = class_colours(scene), scene.labels[tile]
+    maps = [("Ground truth\n", paint(labels, colours))]
+    for run, record in shown:
+        score = f"OA {record['metrics']['oa']:.2%}" if record.is_result else "a test, not a result"
+        maps.append((f"{run.label}\n{score}", paint(record.prediction[tile] * (labels > 0), colours)))
+    top, left, side = busiest_square(maps[0][1])
+    columns = math.ceil(len(maps) / math.ceil(len(maps) / COLUMNS))
+    pairs = [(whole, ("", whole[1][top : top + side, left : left + side])) for whole in maps]
+    figure = paired_grid(pairs, class_legend(scene), columns, title_height=0.25)
+    for ax in (ax for ax in figure.axes if ax.get_title()):
+        ax.add_patch(Rectangle((left - 0.5, top - 0.5), side, side, fill=False, linewidth=1.2))
+    return figure
