@@ -1,15 +1,18 @@
 """Grids of pictures: the maps of many methods with a detail enlarged, and the insides of a network."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 from matplotlib.patches import Rectangle
 
+from hsi_lib.data.pixels import Pixels, Window
 from hsi_lib.data.scene import Scene
 from hsi_lib.data.splits import TEST
-from hsi_lib.report.figures import BookFigure
+from hsi_lib.report.figures import BookFigure, subplots
 from hsi_lib.report.maps import Titled, class_colours, class_legend, paint, paired_grid, titled_grid
+from hsi_lib.report.plots import class_spectra, draw_spectra
+from hsi_lib.report.text import for_plot
 from hsi_lib.runs.results import Results
 
 COLUMNS = 5
@@ -26,7 +29,7 @@ def show_pictures(
         if scene and picture is not None and picture.dtype.kind in "iu":
             cells[i], legend = (title, paint(picture, class_colours(scene))), class_legend(scene)
     figure = titled_grid(cells, legend, columns)
-    if shaded := [image for ax in figure.axes for image in ax.images if np.ndim(image.get_array()) == 2]:
+    if shaded := [image for ax in figure.axes for image in ax.images if len(image.get_shape()) == 2]:
         figure.colorbar(shaded[0], ax=figure.axes, shrink=0.6, aspect=30, pad=0.02, label=scale)
     return figure
 
@@ -61,4 +64,57 @@ def show_zoomed_maps(results: Results) -> BookFigure | None:
     figure = paired_grid(pairs, class_legend(scene), columns, title_height=0.25)
     for ax in (ax for ax in figure.axes if ax.get_title()):
         ax.add_patch(Rectangle((left - 0.5, top - 0.5), side, side, fill=False, linewidth=1.2))
+    return figure
+
+
+def show_confused_pair(
+    inputs: Mapping[str, tuple[Results, Callable[[np.ndarray], np.ndarray]]], pair: tuple[int, int]
+) -> BookFigure:
+    """A row for each input: the runs that read it, and the function of the spectra (..., bands) that makes it.
+
+    The confusions are pooled over the seeds, and the map is the first seed's.
+    """
+    figure, axes = subplots(
+        len(inputs), 4, 2.4 * len(inputs) + 0.4, squeeze=False, width_ratios=(1, 1.4, 1, 1)
+    )
+    for (image, spectra, matrix, mapped), (title, (results, derive)) in zip(
+        axes, inputs.items(), strict=True
+    ):
+        scene = results.runs[0].scene
+        assert scene is not None
+        pixels, first = Pixels(scene.cube), results.records[0]
+        derived = derive(pixels.read(Window(0, slice(0, 512), slice(0, 512))))
+        band = derived[..., derived.shape[-1] // 6]
+        low, high = np.nanpercentile(band, (2, 98))
+        image.imshow(band, cmap="gray", vmin=low, vmax=high, interpolation="nearest")
+        draw_spectra(spectra, scene, {label: derive(class_spectra(scene, label)) for label in pair})
+        counts = np.zeros((2, 3))
+        for scores in (record.scores for record in results):
+            where = [scores.classes.index(label) for label in pair]
+            counts += np.c_[scores.confusion[np.ix_(where, where)], scores.support[where]]
+        counts[:, 2] -= counts[:, :2].sum(axis=1)
+        shares = 100 * counts / counts.sum(axis=1, keepdims=True)
+        matrix.imshow(shares, cmap="cividis", vmin=0, vmax=100)
+        for (i, j), share in np.ndenumerate(shares):
+            matrix.text(
+                j, i, f"{share:.0f}", ha="center", va="center", color="black" if share > 60 else "white"
+            )
+        matrix.set(xlabel="Predicted", ylabel="True")
+        matrix.set_xticks(range(3), [*map(str, pair), "other"])
+        matrix.set_yticks(range(2), list(map(str, pair)))
+        mapped.imshow(
+            paint(first.prediction * np.isin(scene.labels, pair), class_colours(scene)),
+            interpolation="nearest",
+        )
+        titles = (
+            f"{title}, band {derived.shape[-1] // 6 + 1}",
+            "Mean ± deviation",
+            "% of test pixels",
+            "Map of the pair",
+        )
+        for ax, text in zip((image, spectra, matrix, mapped), titles, strict=True):
+            ax.set_title(for_plot(text), fontsize=9)
+        image.set_axis_off()
+        mapped.set_axis_off()
+    figure.legend(*axes[0, 1].get_legend_handles_labels(), loc="outside lower center", ncols=2, frameon=False)
     return figure

@@ -80,7 +80,7 @@ def show_scores(paper: Paper, results: Results) -> BookFigure | None:
     groups = [group for group in results.groups() if group.records]
     if not groups:
         return None
-    figure, axes = subplots(1, len(SHOWN), height=1.3 + 0.5 * len(groups), sharey=True)
+    figure, axes = subplots(1, len(SHOWN), height=1.3 + min(0.5 * len(groups), 5.2), sharey=True)
     hollow = {"marker": "o", "markerfacecolor": "white", "color": "black", "linestyle": "", "markersize": 7}
     filled = {"marker": "o", "color": PALETTE[0], "linestyle": "", "markersize": 7}
     faint = {"marker": ".", "color": PALETTE[0], "linestyle": "", "alpha": 0.45}

@@ -107,10 +107,8 @@ def class_scores(paper: Paper, number: str, results: Results | None = None) -> T
         run = results.runs[0]
         names = dict(run.scene.class_names) if run.scene else {}
         for key in printed:
-            found = [
-                dict(zip(r.scores.classes, r.scores.class_f1, strict=True))
-                for r in select_row(paper, results, key)
-            ]
+            scores = (record.scores for record in select_row(paper, results, key))
+            found = [dict(zip(own.classes, own.class_f1, strict=True)) for own in scores]
             means = ([own[label] for own in found if label in own] for label in names)
             columns[key] = [f"{100 * np.mean(values):.1f}" if values else "" for values in means]
         caption = (

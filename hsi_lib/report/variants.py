@@ -15,6 +15,7 @@ from hsi_lib.report.published import Paper
 from hsi_lib.report.statistics import interval, mean_and_spread
 from hsi_lib.report.table import Table
 from hsi_lib.report.text import for_markdown, for_plot
+from hsi_lib.report.verdicts import judge_ordering
 from hsi_lib.runs.results import Results
 
 SHORT = 2.0  # points of OA under the published value from which a baseline needs explaining
@@ -42,6 +43,16 @@ def lead_table(rows: Mapping[str, Results], reference: str, metric: str = "f1", 
         f"standard deviation over seeds. The difference is in {METRICS[metric]}, from “{reference}” on the same splits."
     )
     return Table.of(lines, caption, name)
+
+
+def lead_in_words(ours: Results, theirs: Results, metric: str = "oa") -> str:
+    """Such as "+2.1 points, a gain (95% interval +0.4 to +3.8, 3 seeds)"."""
+    leads = paired_leads(ours, theirs, metric)
+    if len(leads) < 2:
+        return f"{leads[0]:+.1f} points on one seed" if len(leads) else "not run"
+    kind = {"holds": "a gain", "does not hold": "a loss"}.get(judge_ordering(leads), "no clear change")
+    low, high = interval(leads)
+    return f"{leads.mean():+.1f} points, {kind} (95% interval {low:+.1f} to {high:+.1f}, {len(leads)} seeds)"
 
 
 def show_leads(panels: Mapping[str, Mapping[str, Results]], metric: str = "f1") -> BookFigure | None:
@@ -96,26 +107,20 @@ def training_table(results: Results, name: str = "training") -> Table:
 def shortfalls(paper: Paper, results: Results) -> Markdown:
     """Which baselines end far under their published OA, and which have not converged. For runs of one budget."""
     ours = results.select(paper.method)
-    baselines = [
-        g
-        for g in results.groups()
-        if g.records and g.runs[0].method != paper.method and paper.key_of(g.runs[0]) in paper.names
-    ]
-    gaps = {
-        row_label(g): g.percent().mean() - printed["oa"]
-        for g in baselines
-        if "oa" in (printed := comparable(paper, g))
-    }
+    groups = results.without(paper.method).groups()
+    baselines = [group for group in groups if group.records and paper.key_of(group.runs[0]) in paper.names]
+    printed = [(group, comparable(paper, group).get("oa")) for group in baselines]
+    gaps = {for_markdown(row_label(group)): group.percent().mean() - oa for group, oa in printed if oa}
     sentences = []
     if gaps:
-        short = [f"{for_markdown(label)} ({gap:+.2f})" for label, gap in gaps.items() if gap < -SHORT]
+        short = [f"{label} ({gap:+.2f})" for label, gap in gaps.items() if gap < -SHORT]
         worst = min(gaps, key=gaps.__getitem__)
         sentences += [
             f"**{len(gaps) - len(short)} of the {len(gaps)} baselines end within {SHORT:g} points of their published "
             "OA, or above it.**",
             f"Further under: {', '.join(short)}."
             if short
-            else f"The lowest gap is {for_markdown(worst)}'s, {gaps[worst]:+.2f}.",
+            else f"The lowest gap is {worst}'s, {gaps[worst]:+.2f}.",
         ]
     if baselines and ours.records:
         unfit = ", ".join(for_markdown(row_label(g)) for g in baselines if not converged(g, ours))

@@ -132,10 +132,10 @@ class DBDA(SharingBaseline):
     budgets = patch_budgets(
         {"patch_size": 5, **FEW_COMPONENTS},
         lr=5e-3,
-        epochs=18,
+        epochs=15,
         batch_size=16,
         scaling="whiten",
-        components=40,
+        components=24,
     )
     rewrites = (
         *Residual3DMethod.rewrites[:2],

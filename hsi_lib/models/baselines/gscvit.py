@@ -112,7 +112,7 @@ class GSCViT(SharingBaseline):
     title = "GSC-ViT"
     citation = "Zhao, Xu, Li and Plaza, 2024"
     options_type = GSCViTOptions
-    budgets = patch_budgets({"heads": 1, "groups": 1}, lr=5e-3, epochs=18, scaling="standard", augment=False)
+    budgets = patch_budgets({"heads": 1, "groups": 1}, lr=5e-3, epochs=18, scaling="whiten", components=30)
     rewrites = ("In prediction, the first layers run once a pixel, since they see no neighbour.",)
 
     def build(self) -> GSCViTNetwork:
