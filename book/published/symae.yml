@@ -4,6 +4,7 @@ title: Coherent Spectral Feature Extraction Using Symmetric Autoencoders
 authors: Archisman Bhattacharjee and Pawan Bharadwaj
 year: 2024
 names:
+  smoothed: SVM on smoothed spectra  # a control of ours
   xgboost: XGBoost
   svm: SVC
   cnn1d: 1D-CNN
@@ -85,7 +86,7 @@ claims:
     table: V
     scene: indian_pines
     method: symae
-    over: svm
+    over: [svm, smoothed]
 items: {
   Table I: {}, Table II: {}, Table III: {}, Table IV: {}, Table V: {}, Table VI: {}, Table VII: {}, Table VIII: {},
   Table IX: {}, Figure 1: {}, Figure 2: {}, Figure 3: {}, Figure 4: {}, Figure 5: {}, Figure 6: {}, Figure 7: {},

@@ -84,7 +84,8 @@ def _published(paper: Paper, claim: Claim) -> str:
         scores = table.classes[claim.scene]
         return f"{min(share_ahead(scores[claim.method], scores[rival]) for rival in claim.rivals):+.1f}"
     rows = {**{key: paper.printed(claim.scene, key) for key in claim.rivals}, **table.results[claim.scene]}
-    own, *rivals = (table.scale * rows[key][claim.metric] for key in (claim.method, *claim.rivals))
+    keys = [key for key in (claim.method, *claim.rivals) if rows[key]]  # a rival may be a control of ours
+    own, *rivals = (table.scale * rows[key][claim.metric] for key in keys)
     return f"{own - max(rivals):+.{decimals}f}" if rivals else f"{own:.{decimals}f}"
 
 

@@ -196,7 +196,7 @@ class CLSJE(PyramidBaseline):
     title = "CLSJE"
     citation = "Yu, Li, Wang, Xu and Zhou, 2022"
     options_type = CLSJEOptions
-    budgets = image_budgets(NARROW, lr=1e-3)
+    budgets = image_budgets(NARROW, lr=1e-3, steps=70)
     rewrites = (
         *PyramidBaseline.rewrites,
         FOLDED_CLASSIFIER,

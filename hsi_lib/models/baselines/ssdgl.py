@@ -88,7 +88,7 @@ class SSDGL(PyramidBaseline):
     title = "SSDGL"
     citation = "Zhu et al., 2021"
     options_type = SSDGLOptions
-    budgets = image_budgets(NARROW, lr=1e-3)
+    budgets = image_budgets(NARROW, lr=1e-3, steps=70)
     rewrites = (
         *PyramidBaseline.rewrites,
         FOLDED_CLASSIFIER,
