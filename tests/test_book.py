@@ -69,11 +69,8 @@ def test_an_absent_scene_is_planned_and_explained(command, tmp_path, monkeypatch
     monkeypatch.chdir(ROOT)
     words = ("run", "cscn", "--scene", "pavia_university", "--budget", "paper", "--results", tmp_path)
     status, out, _ = command(*words, "--dry-run")
-    assert (
-        status == 0
-        and "cscn on pavia_university, cscn split, paper, seed 4" in out
-        and "hsi-book data" in out
-    )
+    assert status == 0 and "hsi-book data fetch pavia_university" in out
+    assert out.count("on pavia_university, cscn split, paper, seed 4") == 14  # Table II's 13, and the SVM
 
 
 def test_from_a_wheel_to_the_site(tmp_path):

@@ -6,6 +6,7 @@ import torch
 
 import hsi_lib as hsi
 from hsi_lib.models.cscn import losses
+from hsi_lib.models.cscn.inspection import alignment
 from hsi_lib.models.cscn.method import spectral_derivative
 from hsi_lib.models.cscn.network import CPFM, CSCNNetwork
 from hsi_lib.models.image import Points, turn_and_mirror
@@ -143,3 +144,10 @@ def test_smoothing_is_weighed_by_the_true_class():
     first, second = -(0.95 * math.log(0.8) + 0.05 * math.log(0.2)), math.log(2)
     loss = cross_entropy(logits, targets, torch.tensor([1.0, 3.0]), smoothing=0.1)
     assert loss.item() == pytest.approx((first + 3 * second) / 4)
+
+
+def test_alignment_is_one_for_a_rotation_and_near_zero_for_unrelated_maps():
+    torch.manual_seed(0)
+    maps, other = torch.randn(2, 1, 6, 40, 40)
+    rotated = torch.einsum("nchw,cd->ndhw", maps, torch.linalg.qr(torch.randn(6, 6)).Q)
+    assert alignment(maps, 3 * rotated + 1) == pytest.approx(1) and alignment(maps, other) < 0.02

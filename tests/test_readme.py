@@ -27,3 +27,9 @@ def expected_rows():
 def test_the_results_table_is_that_of_the_records():
     lines = (ROOT / "README.md").read_text(encoding="utf-8").splitlines()
     assert [row for row in expected_rows() if row not in lines] == []
+
+
+def test_the_smoothed_svm_is_that_of_the_records():
+    runs = hsi.grid([("svm", {"band_smoothing": 2})], "indian_pines", "symae")
+    score = report.mean_and_spread(hsi.lookup(runs, ROOT / "book" / "results").percent())
+    assert f"lifts the SVM to {score}" in (ROOT / "README.md").read_text(encoding="utf-8")

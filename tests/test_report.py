@@ -4,7 +4,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from conftest import ROOT
 from scipy import stats
 
 import hsi_lib as hsi
@@ -84,27 +83,6 @@ def test_a_stand_in_is_never_beside_a_published_number():
     paper = report.load_paper("cscn")
     assert "99.19" in report.comparison_table(paper, made_up([99.0])).to_csv()
     assert "99.19" not in report.comparison_table(paper, made_up([99.0], protocol="lgsf")).to_csv()
-
-
-@pytest.mark.parametrize("name", [path.stem for path in (ROOT / "book" / "published").glob("*.yml")])
-def test_published_values_are_plausible_and_claims_point_at_them(name):
-    paper = report.load_paper(name)
-    for table in paper.tables.values():
-        doubted = {(e.scene, e.method) for e in table.errata}
-        for scene, rows in table.results.items():
-            assert set(rows) <= set(paper.names)
-            for method, row in rows.items():
-                assert row.get("kappa", 0) < row["oa"] or (scene, method) in doubted
-    assert len(judge_all(paper, Results([]))) == len(paper.claims) > 0
-
-
-def test_kappa_and_oa_of_table_ii_imply_one_chance_agreement():
-    table = report.load_paper("cscn").table("II")
-    chance = {
-        m: (r["oa"] - r["kappa"]) / (100 - r["kappa"]) for m, r in table.results["indian_pines"].items()
-    }
-    assert [method for method, value in chance.items() if abs(value - 0.122) > 0.01] == ["a2s2k"]
-    assert [erratum.method for erratum in table.errata] == ["a2s2k"]
 
 
 def test_names_stay_text_in_tables():

@@ -1,0 +1,149 @@
+"""The rules for claims that compare rows, on records made up to have a known answer."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import hsi_lib as hsi
+from hsi_lib import report
+from hsi_lib.report import leads, verdicts
+from hsi_lib.report.metrics import Scores
+from hsi_lib.runs.record import Record
+from hsi_lib.runs.results import Results
+
+PAPER = report.load_paper("cscn")
+FEW = hsi.Protocol("per_class", train=10)
+TWELVE = PAPER.claims[3].rivals
+
+
+def made_up(rows, protocol=FEW, declared=True, budget="laptop"):
+    """Rows by key. Each seed is a per cent for every score and measure, or a confusion matrix."""
+    entries = []
+    for key, seeds in rows.items():
+        variant = ("cscn", {"steps": 7})
+        methods = PAPER.rows({key: variant}) if declared else {PAPER.names[key]: variant}
+        for run, value in zip(
+            hsi.grid(methods, "indian_pines", protocol, budget, len(seeds)), seeds, strict=True
+        ):
+            confusion = np.array(value) if np.ndim(value) else np.eye(2)
+            classes = tuple(range(1, len(confusion) + 1))
+            scores = Scores(classes, confusion).as_dict()
+            fields = {
+                "seed": run.seed,
+                "budget": budget,
+                "synthetic": False,
+                "parameters": 1,
+                "pixels": {"train": 1, "test": 1},
+                "classes": classes,
+                "confusion": confusion.tolist(),
+                "metrics": scores if np.ndim(value) else dict.fromkeys(scores, value / 100),
+                "measures": {} if np.ndim(value) else {"branch_difference": 1 - value / 100},
+            }
+            entries.append((run, Record(Path(), fields)))
+    return Results(entries)
+
+
+@pytest.fixture(autouse=True)
+def fits(monkeypatch):
+    """Training accuracies by label. All are 100 until a test says otherwise."""
+    known = {}
+    monkeypatch.setattr(leads, "training_accuracy", lambda row: known.get(row.runs[0].label, 100.0))
+    return known
+
+
+def stand_in(claim, rows, **settings):
+    found = verdicts.judge_stand_ins(PAPER, made_up(rows, **settings))
+    return next((judgement for judgement in found if judgement.claim.id == claim), None)
+
+
+@pytest.mark.parametrize(
+    ("shared", "verdict"),
+    [
+        ([69, 79.1, 59], "holds"),
+        ([69, 82, 59], "inconclusive"),
+        ([71, 81.1, 61], "does not hold"),
+        ([], "inconclusive"),
+    ],
+)
+def test_an_ordering_is_paired_and_has_to_hold_against_every_rival(shared, verdict):
+    rows = {"dual": [70, 80, 60], "concatenated": [65, 75.1, 55]} | ({"shared": shared} if shared else {})
+    judgement = stand_in("C26", rows)
+    assert (judgement.verdict, judgement.closest) == (verdict, "shared" if shared else "concatenated")
+
+
+def test_no_ordering_is_claimed_against_a_rival_that_has_not_converged(fits):
+    results = made_up({"cscn": [99, 99.1], **{key: [90, 90.2] for key in TWELVE}}, "cscn")
+    assert verdicts.judge(PAPER, PAPER.claims[3], results, "laptop").verdict == "holds"
+    fits["SSTN"] = 97.9
+    assert verdicts.judge(PAPER, PAPER.claims[3], results, "laptop").verdict == "inconclusive"
+
+
+def test_a_label_alone_does_not_make_a_run_one_of_the_papers_rows():
+    rows = {"cpfm": [71, 81.1], "dual": [60, 70]}
+    assert stand_in("C20", rows).verdict == "holds" and stand_in("C20", rows, declared=False) is None
+
+
+def test_a_stand_in_leaves_the_papers_claim_not_run_and_shows_no_published_number():
+    results = made_up({"cpfm": [71, 81.1], "dual": [60, 70]})
+    tables = report.verdict_tables(PAPER, results)
+    assert set(tables) == {"stand-in", "not run"} and len(tables["not run"].rows) == len(PAPER.claims)
+    assert "Published" not in tables["stand-in"].columns
+    (printed,) = report.table_beside(PAPER, "VII", results)
+    assert {row[-1] for row in printed.rows} == {"not run"}
+
+
+def test_the_summary_follows_the_records():
+    for rival, verdict in (([60, 70], "holds"), ([80, 90], "does not hold")):
+        text = report.summary(PAPER, made_up({"cpfm": [71, 81.1], "dual": rival})).data
+        assert f"{verdict}</span> CPFM beats adding the branches (C20)" in text
+        assert "as a stand-in for WHU-OHS" in text and "30 of the 31 claims" in text
+
+
+def test_a_measure_is_read_from_the_records_measures():
+    assert stand_in("C22", {"cscn": [60, 70.1], "cpfm": [70, 80]}).reproduced == "+9.95 ± 0.07"
+
+
+@pytest.mark.parametrize(
+    ("noisy", "budget", "verdict"),
+    [(68.5, "laptop", "holds"), (68.3, "laptop", "inconclusive"), (68.3, "paper", "does not hold")],
+)
+def test_noise_may_cost_one_point_more_than_published(noisy, budget, verdict):
+    assert stand_in("C31", {"cscn": [70, 70], "noisy": [noisy, noisy]}, budget=budget).verdict == verdict
+
+
+def mixed(first, second):
+    """Three classes of 100 pixels, of which so many of class 1 go to class 2, and so many to class 3."""
+    return [[100 - first - second, first, second], [0, 100, 0], [0, 0, 100]]
+
+
+def test_a_seed_is_scored_on_the_pair_that_the_others_choose():
+    results = made_up({"first": [mixed(0, 0)] * 3, "baseline": [mixed(20, 0), mixed(30, 0), mixed(2, 10)]})
+    ours, theirs = (report.select_row(PAPER, results, key) for key in ("first", "baseline"))
+    assert list(leads.paired_leads(ours, theirs, "f1", "confusion")) == [10, 15, 1]
+    assert report.most_confused_pair(ours, theirs) == (1, 2)
+    assert report.pair_confusion(theirs, (1, 3)) == pytest.approx(5 / 3)
+
+
+def test_a_tie_in_a_class_is_no_win():
+    results = made_up({"cscn": [mixed(0, 0)], "freenet": [mixed(10, 0)]})
+    ours, theirs = (report.select_row(PAPER, results, key) for key in ("cscn", "freenet"))
+    assert leads.paired_leads(ours, theirs, "f1", "classes") == pytest.approx([200 / 3 - 50])
+
+
+def test_a_table_shows_mean_deviation_and_seeds_beside_the_published_value():
+    ours, absent = report.table_beside(PAPER, "II", made_up({"freenet": [98, 99]}, "cscn"))
+    rows = {row[0]: row[1:6] for row in ours.rows}
+    assert (
+        rows["FreeNet"] == ["laptop", "2", "98.40", "98.50 ± 0.71", "+0.10"] and rows["SSRN"][3] == "not run"
+    )
+    assert "Pavia University" in absent.caption and len(absent.rows) == len(ours.rows) == 13
+
+
+def test_a_baseline_far_under_its_published_accuracy_is_named():
+    rows = made_up({"freenet": [96.3], "ssrn": [96.3]}, "cscn")
+    for run in rows.runs:
+        run.method = PAPER.key_of(run)
+    assert (
+        "1 of the 2 baselines" in (text := report.shortfalls(PAPER, rows).data) and "FreeNet (-2.10)" in text
+    )
