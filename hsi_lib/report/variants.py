@@ -84,6 +84,7 @@ def _recipe(settings: Mapping[str, Any]) -> dict[str, object]:
         "Of": f"{components} components" if components else "all bands",
         "Length": f"{settings['epochs']} epochs" if patch else f"{settings['steps']} steps",
         "Rate": f"{settings['lr']:g}",
+        "Turned": "yes" if settings["augment"] else "no",
     }
 
 
@@ -98,7 +99,7 @@ def training_table(results: Results, name: str = "training") -> Table:
             "Processor time": duration(float(np.median([record["cpu_seconds"] for record in group]))),
         }
         for group in results.groups()
-        if group.records and "lr" in group.runs[0].settings
+        if group.records and "augment" in group.runs[0].settings
     ]
     caption = "Training accuracy is the per cent of its own training pixels that a method gets right, over all seeds."
     return Table.of(rows, caption, name)

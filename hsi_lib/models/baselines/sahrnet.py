@@ -58,7 +58,7 @@ class SAHRNet(ImageBaseline):
     title = "SAHRNet"
     citation = "Tu, Huang, Li, Yang and Gong, 2024"
     options_type = SAHRNetOptions
-    budgets = image_budgets(NARROW, lr=2e-3, steps=70)
+    budgets = image_budgets(NARROW, lr=6e-4, steps=60, augment=True)
 
     def build(self) -> SAHRNetwork:
         return SAHRNetwork(self.n_features, self.n_classes, self.options.widths, self.options.decoder_width)
