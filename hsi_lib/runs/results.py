@@ -60,8 +60,11 @@ class Results:
         )
 
     def select_labels(self, labels: Iterable[str]) -> "Results":
-        """The runs with these labels, in their order."""
-        return Results([entry for label in labels for entry in self.select(label=label).entries])
+        """The runs with these labels, in their order, on the seeds that all of them were declared with."""
+        rows = [self.select(label=label) for label in labels]
+        seeds = [{run.seed for run in row.runs} for row in rows if row.runs]
+        entries = (entry for row in rows for entry in row.entries)
+        return Results([entry for entry in entries if all(entry[0].seed in own for own in seeds)])
 
     def without(self, *methods: str) -> "Results":
         return Results([entry for entry in self.entries if entry[0].method not in methods])
