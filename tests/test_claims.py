@@ -96,7 +96,7 @@ def test_a_stand_in_leaves_the_papers_claim_not_run_and_shows_no_published_numbe
 def test_the_summary_follows_the_records():
     for rival, verdict in (([60, 70], "holds"), ([80, 90], "does not hold")):
         text = report.summary(PAPER, made_up({"cpfm": [71, 81.1], "dual": rival})).data
-        assert f"{verdict}</span> CPFM beats adding the branches (C20)" in text
+        assert f"{verdict}</span> CPFM beats adding the branches (C20: " in text
         assert "as a stand-in for WHU-OHS" in text and "30 of the 31 claims" in text
 
 
@@ -133,10 +133,8 @@ def test_a_tie_in_a_class_is_no_win():
 
 def test_a_table_shows_mean_deviation_and_seeds_beside_the_published_value():
     ours, absent = report.table_beside(PAPER, "II", made_up({"freenet": [98, 99]}, "cscn"))
-    rows = {row[0]: row[1:6] for row in ours.rows}
-    assert (
-        rows["FreeNet"] == ["laptop", "2", "98.40", "98.50 ± 0.71", "+0.10"] and rows["SSRN"][3] == "not run"
-    )
+    rows = {row[0]: row[1:5] for row in ours.rows}
+    assert rows["FreeNet"] == ["2", "98.40", "98.50 ± 0.71", "+0.10"] and rows["SSRN"][2] == "not run"
     assert "Pavia University" in absent.caption and len(absent.rows) == len(ours.rows) == 13
 
 

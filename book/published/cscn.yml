@@ -343,7 +343,7 @@ claims:
   - {id: C21, rule: ordering, table: VII, scene: whu_ohs, method: cscn, metric: f1,
      text: The HD loss adds accuracy, over: cpfm}
   - {id: C22, rule: measure, table: VII, scene: whu_ohs, method: cscn, metric: branch_difference,
-     text: The HD loss makes the branches more different, over: cpfm}
+     text: The HD loss makes the branches' features more different, over: cpfm}
   - {id: C23, rule: ordering, table: VIII, scene: whu_ohs, method: first, metric: f1,
      text: The first derivative beats the second in one branch, over: second}
   - {id: C24, rule: ordering, table: VIII, scene: whu_ohs, method: dual, metric: f1,

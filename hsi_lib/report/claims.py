@@ -17,8 +17,15 @@ RULES = (
 )
 
 
+def _in_brief(j: Judgement) -> str:
+    """A claim, with the number that decided it."""
+    number = j.reproduced.split()[0]
+    evidence = f": {number} points" if j.claim.rivals else f": {number} against {j.published}"
+    return f"{for_markdown(j.claim.text)} ({j.claim.id}{evidence * (j.verdict != 'inconclusive')})"
+
+
 def _line(judgements: Sequence[Judgement], verdict: str) -> str:
-    claims = (f"{for_markdown(j.claim.text)} ({j.claim.id})" for j in judgements if j.verdict == verdict)
+    claims = (_in_brief(j) for j in judgements if j.verdict == verdict)
     return f'- <span class="verdict {VERDICT_STYLES[verdict]}">{verdict}</span> {". ".join(claims)}.'
 
 
@@ -46,7 +53,7 @@ def summary(
     if untried := [claim for claim in paper.claims if claim.id not in tried]:
         where = ", ".join(dict.fromkeys(for_markdown(scene_title(claim.scene)) for claim in untried))
         parts.append(
-            f"**Not run:** {len(untried)} of the {len(paper.claims)} claims. They are about {where}."
+            f"**Not run on any scene:** {len(untried)} of the {len(paper.claims)} claims. They are about {where}."
         )
     return Markdown("\n\n".join(parts))
 

@@ -1,6 +1,7 @@
 """A paper's tables as printed, with our runs beside them where they followed its protocol."""
 
 import shlex
+from statistics import mode
 
 import numpy as np
 from IPython.display import Markdown
@@ -26,7 +27,9 @@ def _label(paper: Paper, number: str, key: str) -> str:
 
 def _caption(paper: Paper, number: str, scenes: list[str], about: str) -> str:
     table = paper.table(number)
-    notes = (f" † {_label(paper, number, e.method)}: {e.note}" for e in table.errata if e.scene in scenes)
+    notes = (
+        f" †\u00a0{_label(paper, number, e.method)}: {e.note}" for e in table.errata if e.scene in scenes
+    )
     where = " and ".join(map(scene_title, scenes))
     return f"{paper.heading(number)} on {where}{about} {table.caption}{''.join(notes)}"
 
@@ -42,22 +45,27 @@ def _not_run(paper: Paper, number: str, scenes: list[str]) -> Table:
                 f"{prefix}{metric}" if prefix else f"{metric}, published": text
                 for metric, text in cells.items()
             }
+    ours = "Ours" if len(scenes) > 1 else f"Ours on {scene_title(scenes[0])}"
     caption = _caption(paper, number, scenes, ", as printed.")
     return Table.of(
-        (row | {"Ours": "not run"} for row in rows.values()), caption, f"{paper.method}-table-{number}"
+        (row | {ours: "not run"} for row in rows.values()), caption, f"{paper.method}-table-{number}"
     )
 
 
 def _with_ours(paper: Paper, number: str, scene: str, results: Results) -> Table:
     table, rows = paper.table(number), []
+    usual = mode(run.budget for run in results.runs)
     for key, printed in table.results[scene].items():
         cells = printed_cells(paper, number, scene, key)
         for group in select_row(paper, results, key).groups() or [Results([])]:
-            row: dict[str, object] = {"Method": _label(paper, number, key)}
-            row |= {"Budget": group.runs[0].budget if group.runs else "", "Seeds": len(group.records) or ""}
+            other = f", {group.runs[0].budget} budget" if group.runs and group.runs[0].budget != usual else ""
+            row: dict[str, object] = {
+                "Method": _label(paper, number, key) + other,
+                "Seeds": len(group.records) or "",
+            }
             for i, metric in enumerate(filter(printed.__contains__, METRICS)):
                 values, title = group.percent(metric), METRICS[metric]
-                row |= {f"{title}, published": cells[title], f"{title}, ours": mean_and_spread(values)}
+                row |= {f"Paper's {title}": cells[title], f"Our {title}": mean_and_spread(values)}
                 if i == 0:
                     row["Gap"] = (
                         f"{values.mean() - table.scale * printed[metric]:+.2f}" if len(values) else ""
@@ -65,8 +73,8 @@ def _with_ours(paper: Paper, number: str, scene: str, results: Results) -> Table
             rows.append(row)
     pixels = results.records[0]["pixels"]
     about = (
-        f", with {pixels['train']:,} training and {pixels['test']:,} test pixels. Ours is in per cent, as mean ± "
-        "standard deviation over seeds. The paper's:"
+        f", with {pixels['train']:,} training and {pixels['test']:,} test pixels. Ours is at the {usual} budget unless "
+        "the row says otherwise, in per cent, as mean ± standard deviation over seeds. The paper's:"
     )
     return Table.of(rows, _caption(paper, number, [scene], about), f"{paper.method}-table-{number}-{scene}")
 

@@ -80,9 +80,9 @@ def show_leads(panels: Mapping[str, Mapping[str, Results]], metric: str = "f1") 
 def _recipe(settings: Mapping[str, Any]) -> dict[str, object]:
     patch, components = settings.get("patch_size"), settings.get("components")
     return {
-        "Reads": f"{patch}×{patch} patches" if patch else "the image",
-        "Of": f"{components} components" if components else "all bands",
-        "Length": f"{settings['epochs']} epochs" if patch else f"{settings['steps']} steps",
+        "Patch": f"{patch}×{patch}" if patch else "",
+        "Components": components or "",
+        "Length": f"{settings['epochs']}\u00a0epochs" if patch else f"{settings['steps']}\u00a0steps",
         "Rate": f"{settings['lr']:g}",
         "Turned": "yes" if settings["augment"] else "no",
     }
@@ -101,7 +101,10 @@ def training_table(results: Results, name: str = "training") -> Table:
         for group in results.groups()
         if group.records and "augment" in group.runs[0].settings
     ]
-    caption = "Training accuracy is the per cent of its own training pixels that a method gets right, over all seeds."
+    caption = (
+        "With no patch a method reads the whole image, and with no components all bands. Training accuracy is the "
+        "per cent of its own training pixels that it gets right."
+    )
     return Table.of(rows, caption, name)
 
 
