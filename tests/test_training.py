@@ -11,6 +11,7 @@ import hsi_lib as hsi
 from hsi_lib.data.pixels import Pixels
 from hsi_lib.errors import DivergedError
 from hsi_lib.progress import Display
+from hsi_lib.training import muon
 from hsi_lib.training.batches import Epochs, Patches
 from hsi_lib.training.checkpoint import load_checkpoint, save_checkpoint
 from hsi_lib.training.optimise import BestWeights, rate_factor
@@ -166,3 +167,20 @@ def test_saving_replaces_nothing_and_a_damaged_model_is_named(tiny_scene, tiny_s
     (tmp_path / "model" / "estimator.skops").write_bytes(b"PK")
     with pytest.raises(hsi.HsiError, match="damaged or incomplete"):
         hsi.load_method(tmp_path / "model")
+
+
+@pytest.mark.parametrize("shape", [(12, 30), (30, 12)])
+def test_muon_in_fp32_moves_as_torchs_does_in_bf16(shape, monkeypatch):
+    torch.manual_seed(0)
+    start, gradients, ends = torch.randn(shape) / 10, torch.randn(3, *shape), []
+    for fast in (True, False):
+        monkeypatch.setattr(muon, "has_fast_bf16", lambda _, fast=fast: fast)
+        weight = torch.nn.Parameter(start.clone())
+        optimiser = muon.make_muon([weight], lr=0.1, weight_decay=0.5)
+        for gradient in gradients:
+            weight.grad = gradient.clone()
+            optimiser.step()
+        ends.append((weight.detach(), optimiser.state_dict()["state"]))
+    (theirs, their_state), (ours, our_state) = ends
+    assert 0 < (ours - theirs).norm() < 0.03 * (theirs - start).norm()
+    torch.testing.assert_close(our_state, their_state)

@@ -17,6 +17,7 @@ from hsi_lib.models.symae.groups import Grouping, make_groups
 from hsi_lib.models.symae.network import SymmetricAutoencoder, reconstruction_loss
 from hsi_lib.models.task import Task
 from hsi_lib.training.device import full_precision
+from hsi_lib.training.muon import make_muon
 from hsi_lib.training.optimise import ScheduleName, make_optimiser, rate_factor
 from hsi_lib.training.trainer import Trainer
 
@@ -136,7 +137,7 @@ class AutoencodingMethod(NetworkMethod):
         o = self.options
         weights, biases = ([p for p in self.autoencoder.parameters() if p.ndim == ndim] for ndim in (2, 1))
         return {
-            "weights": torch.optim.Muon(weights, o.lr, o.weight_decay, adjust_lr_fn="match_rms_adamw")
+            "weights": make_muon(weights, o.lr, o.weight_decay)
             if o.optimiser == "muon"
             else make_optimiser(weights, "adamw", o.lr, o.weight_decay, fused=self.tuned),
             "biases": make_optimiser(biases, "adam", o.lr, fused=self.tuned),
