@@ -43,7 +43,7 @@ names:
   kernels_5533: 5×5, then 3×3
 tables:
   I:
-    caption: F1 from 0 to 1, of one run on the official test tiles.
+    caption: F1 from 0 to 1, on the official test tiles.
     <<: &ablation {decimals: 3, scale: 100, stand_in: true}
     results:
       whu_ohs:

@@ -38,8 +38,9 @@ def lead_table(rows: Mapping[str, Results], reference: str, metric: str = "f1", 
             }
         )
     run = rows[reference].runs[0]
+    pixels = next((f" with {record['pixels']['train']:,} training pixels" for record in rows[reference]), "")
     caption = (
-        f"Ours on {scene_title(run.scene_name)}, {run.protocol} split, {run.budget} budget. Per cent, as mean ± "
+        f"Ours on {scene_title(run.scene_name)}{pixels}, at the {run.budget} budget. Per cent, as mean ± "
         f"standard deviation over seeds. The difference is in {METRICS[metric]}, from “{reference}” on the same splits."
     )
     return Table.of(lines, caption, name)
