@@ -169,3 +169,16 @@ def test_the_focal_loss(monkeypatch):
     monkeypatch.setattr(model, "logits", lambda _: torch.tensor([[0.8, 0.2], [0.5, 0.5]]).log())
     loss = model.loss(None, torch.tensor([0, 1]), torch.tensor([1.0, 3.0]))["loss"]
     assert loss.item() == pytest.approx((-(0.2**2) * np.log(0.8) - 3 * 0.5**2 * np.log(0.5)) / 4)
+
+
+def test_a_users_method_keeps_its_name_when_the_book_gains_one_like_it(monkeypatch):
+    monkeypatch.setattr("hsi_lib.models.registry.ADDED", {})
+
+    @hsi.register_method
+    class Own(hsi.PatchMethod):
+        name = "freenet"
+
+        def build(self):
+            return torch.nn.Identity()
+
+    assert isinstance(hsi.create_method("freenet"), Own) and hsi.method_names().count("freenet") == 1

@@ -37,11 +37,13 @@ BUILT_IN = {
     "fcn3d": "baselines.fcn3d:FCN3D",
     "svm": "baselines.svm:SVM",
 }
+# A user's method may take any other name, and then comes first: a baseline new to the book displaces nobody's own.
+RESERVED = ("cscn", "camhsnet", "symae", "coherent", "cmcgan", "lgsf", "a2s2k", "ssrn", "svm")
 ADDED: dict[str, "type[Method]"] = {}
 
 
 def method_names() -> list[str]:
-    return [*BUILT_IN, *ADDED]
+    return list(BUILT_IN | ADDED)
 
 
 def register_method(method: MethodType) -> MethodType:
@@ -49,7 +51,7 @@ def register_method(method: MethodType) -> MethodType:
     name = getattr(method, "name", None)
     if not isinstance(name, str) or not re.fullmatch(r"[a-z][a-z0-9_]{0,39}", name):
         raise HsiError(f"{method.__name__} needs a `name` of lower-case letters, digits and _, not {name!r}.")
-    if name in BUILT_IN:
+    if name in RESERVED:
         raise HsiError(f"The name {name!r} belongs to a method of the book. Give {method.__name__} another.")
     ADDED[name] = method
     return method
