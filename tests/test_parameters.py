@@ -31,7 +31,7 @@ def in_the_book(monkeypatch):
         ),
         ("run cscn/comparison -p options 3", "is a mapping, not '3'"),
         ("run cscn/method --seeds 3", "Unknown parameter 'seeds' of the notebook cscn/method"),
-        ("run cscn -p steps 3", "Unknown parameter 'steps' of the notebook cscn/comparison"),
+        ("run cscn -p steps 3", "Unknown parameter 'steps' of the notebook cscn/ablations"),
         ("run cscn --seeds 2 -p seeds 3", "given twice"),
         ("run cscn --seeds 0", "--seeds"),
         ("run cscn --sedes 3", "--sedes"),
@@ -57,7 +57,8 @@ def test_outside_a_book_the_remedy_is_named(command, tmp_path, monkeypatch):
 
 def test_scenes_and_budgets_multiply_and_each_set_has_its_own_file():
     jobs = make_jobs(["cscn", "notebooks/cscn/method.ipynb"], {"scene": ["a", "b"], "budget": ["x", "y"]})
-    assert len({job.file_name for job in jobs}) == len(jobs) == 4 * len(make_jobs(["cscn"], {}))
+    # The page of verdicts takes neither a scene nor a budget, and so runs once.
+    assert len({job.file_name for job in jobs}) == len(jobs) == 4 * (len(make_jobs(["cscn"], {})) - 1) + 1
 
 
 def test_standard_parameters_go_to_the_notebooks_that_have_them():
