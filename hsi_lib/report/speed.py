@@ -25,12 +25,17 @@ def _seconds(value: float) -> str:
 
 
 def _setups(rows: Rows) -> str:
-    setups = (
-        f"{r['scene']} at the {r['budget']} budget on {r['hardware']}, {r['threads']} threads, torch {r['torch']}; "
-        f"literal in fp32, tuned in {r['precision']}"
-        for r in rows
+    methods: dict[str, list[str]] = {}
+    for r in rows:
+        setup = (
+            f"{r['scene']} at the {r['budget']} budget on {r['hardware']}, {r['threads']} threads, "
+            f"torch {r['torch']}; literal in fp32, tuned in {r['precision']}"
+        )
+        methods.setdefault(setup, []).append(r["method"])
+    return ". On ".join(
+        setup + f" ({', '.join(dict.fromkeys(names))})" * (len(methods) > 1)
+        for setup, names in methods.items()
     )
-    return ". ".join(dict.fromkeys(setups))
 
 
 def timing_table(rows: Rows) -> Table:
