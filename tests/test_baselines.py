@@ -11,6 +11,7 @@ from hsi_lib.models.baselines import clsje, dbda, enlfcn, morphformer, ssdgl
 from hsi_lib.models.image import Points
 from hsi_lib.models.layers import winograd
 from hsi_lib.models.layers.ops3d import set_path
+from hsi_lib.training.trainer import Trainer
 
 PATCH = ("dbda", "sstn", "ssftt", "morphformer", "gscvit", "cnn3d", "fcn3d")
 IMAGE = ("enlfcn", "freenet", "ssdgl", "clsje", "sahrnet", "ssfcn")
@@ -182,3 +183,15 @@ def test_a_users_method_keeps_its_name_when_the_book_gains_one_like_it(monkeypat
             return torch.nn.Identity()
 
     assert isinstance(hsi.create_method("freenet"), Own) and hsi.method_names().count("freenet") == 1
+
+
+@pytest.mark.parametrize("name", PATCH + IMAGE)
+def test_bf16_trains_to_about_the_same_loss(name, tiny_scene, tiny_split):
+    """It is the default only on hardware that has it, so elsewhere no other test would enter it."""
+    losses = []
+    for precision in ("fp32", "bf16"):
+        model = hsi.create_method(name, "smoke", device="cpu", precision=precision)
+        model.fit(tiny_scene.cube, tiny_split.train_labels, trainer=Trainer(limit=2))
+        assert model.predict(tiny_scene.cube[:6, :6]).all()
+        losses.append(model.curves_["train"]["loss"][0][1])
+    assert losses[1] == pytest.approx(losses[0], rel=0.1)
