@@ -47,11 +47,6 @@ def judge_against_all(leads: Sequence[np.ndarray]) -> Verdict:
     return each.pop() if len(each) == 1 else "does not hold" if "does not hold" in each else "inconclusive"
 
 
-def judge_loss(published: float, losses: np.ndarray, budget: str) -> Verdict:
-    """A published loss of accuracy holds if ours is at most one point more. It is refuted as an accuracy is."""
-    return judge_accuracy(-published, -losses, budget)
-
-
 @dataclass(frozen=True)
 class Judgement:
     claim: Claim
@@ -103,8 +98,8 @@ def _decide(paper: Paper, claim: Claim, results: Results, budget: str, stand_in:
     if not tried:
         return Judgement(claim, budget, 0, published, "not run", "not run")
     closest = min(tried, key=lambda key: leads[key].mean())
-    if claim.rule == "robustness":
-        verdict = judge_loss(-float(published), -leads[closest], budget)
+    if claim.rule == "robustness":  # a negative lead, of which ours may fall short as of an accuracy
+        verdict = judge_accuracy(float(published), leads[closest], budget)
     else:
         verdict = judge_against_all(list(leads.values()))
         if verdict == "holds" and not all(converged(rival, ours) for rival in rivals.values()):

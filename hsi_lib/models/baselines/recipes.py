@@ -1,7 +1,7 @@
 """What the baselines share. Each one's defaults are its own paper's recipe.
 
 At the laptop budget they all get what CSCN gets there: AdamW with a warm-up and a decaying rate, smoothed labels,
-and more weight for rare classes. Only the rate, the length and the input differ from one to the next.
+and more weight for rare classes. Rate, length, batch, input and augmentation are each one's own.
 """
 
 from collections.abc import Iterator
