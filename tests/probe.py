@@ -35,6 +35,8 @@ class Probe(hsi.PatchMethod):
         order = order.read_text() if order.exists() else ""
         if order == "slow":
             time.sleep(0.2)
+        while order == "wait" and Path(folder, f"order-{self.seed}").read_text() == "wait":
+            time.sleep(0.05)
         if order == "raise":
             raise RuntimeError("a fault of the method")
         if order == "kill":

@@ -75,7 +75,7 @@ def test_a_cluster_finishes_although_a_worker_is_killed(probe, undisturbed, tmp_
     for _ in range(2):  # started elsewhere: they know nothing of the notebook or its method
         probe.spawn("dask", "worker", address, *local, "--nthreads", 1, "--no-nanny", cwd=tmp_path, **quiet)
     for seed in range(4):
-        probe.order(seed, "slow")
+        probe.order(seed, "wait")
     process = probe.start("--seeds", 4, *LONG, "--scheduler", address)
     probe.wait_for_trainers(2, process)
     os.kill(probe.steps()[-1][1], signal.SIGKILL)
@@ -113,7 +113,7 @@ def test_a_run_that_kills_its_workers_takes_no_other_run_along(probe):
 
 def test_two_calls_on_one_folder_train_each_run_once(probe, undisturbed):
     for seed in range(4):
-        probe.order(seed, "slow")
+        probe.order(seed, "wait")  # so the first call cannot finish all runs before the second has started
     processes = [probe.start("--seeds", 4, *LONG) for _ in range(2)]
     probe.wait_for_trainers(2, processes[0])
     for seed in range(4):

@@ -30,7 +30,8 @@ def open_named(name: str) -> Opened:
     if entry.table_of and entry.missing_files():
         whole = open_named(entry.table_of)
         labelled = whole.scene.labels > 0
-        table = Scene(name, np.asarray(whole.scene.cube)[labelled], whole.scene.labels[labelled])
+        spectra = np.asarray(whole.scene.cube)[labelled]
+        table = Scene(name, spectra, whole.scene.labels[labelled], positions=np.argwhere(labelled))
         return replace(whole, scene=_finished(table, entry))
     return _load(entry, tuple(_stamp(file) for file in entry.needed_files()))
 
@@ -97,7 +98,16 @@ def _load(entry: Entry, stamps: tuple[tuple[Path, int, int], ...]) -> Opened:
                 f"converted copy with `hsi-book data add {entry.name}`."
             )
     opened = open_scene(entry.located_source(), entry.name)
-    return replace(opened, scene=_finished(opened.scene, entry))
+    scene = replace(opened.scene, positions=_positions(stamps[0][0])) if entry.table_of else opened.scene
+    return replace(opened, scene=_finished(scene, entry))
+
+
+def _positions(table: Path) -> np.ndarray | None:
+    """The arrays `row` and `col` of a table of spectra, if it has them."""
+    if table.suffix != ".npz":
+        return None
+    with np.load(table, allow_pickle=False) as arrays:
+        return np.c_[arrays["row"], arrays["col"]] if {"row", "col"} <= set(arrays) else None
 
 
 def _finished(scene: Scene, entry: Entry) -> Scene:

@@ -1,6 +1,6 @@
 """One way to read any cube piece by piece, so that a scene need never fit in memory as float32."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -98,12 +98,18 @@ class Pixels:
                 found[strip.index] = np.isnan(self.read(strip)[..., 0])
         return found
 
-    def sample(self, most: int = 100_000) -> np.ndarray:
-        """Valid spectra (n, B) for fitting a scaler: all of them, or a fixed draw of about `most`."""
+    def sample(
+        self, most: int = 100_000, derive: Callable[[np.ndarray], np.ndarray] | None = None
+    ) -> np.ndarray:
+        """Valid spectra (n, B) for fitting a scaler: all of them, or a fixed draw of about `most`.
+
+        `derive` is applied to each strip (h, w, B) first.
+        """
         share = most / np.prod(self.grid)
         random = np.random.RandomState(0)
         blocks = []
         for strip in self.strips():
-            spectra = self.read(strip).reshape(-1, self.n_bands)
+            values = derive(self.read(strip)) if derive else self.read(strip)
+            spectra = values.reshape(-1, values.shape[-1])
             blocks.append(spectra[~np.isnan(spectra[:, 0]) & (random.random_sample(len(spectra)) < share)])
         return np.concatenate(blocks)

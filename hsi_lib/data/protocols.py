@@ -15,6 +15,7 @@ RULES: dict[str, Callable[..., splits.Split]] = {
         splits.stratified,
         splits.per_class,
         splits.counts,
+        splits.some_classes,
         splits.fixed,
         splits.halves,
         splits.blocks,
@@ -40,8 +41,9 @@ class Protocol:
         for name in settings.keys() - defaults.keys():
             raise HsiError.unknown("setting", name, [*defaults, "validation"], f"of the rule {rule}")
         self.settings = {"rule": rule, **defaults, **settings, "validation": validation}
-        if rule == "counts" and not isinstance(self.settings["train"], list):
-            raise HsiError("The rule counts needs train=[...], a list with one number for each class.")
+        for name in (name for name, default in defaults.items() if default is inspect.Parameter.empty):
+            if not isinstance(self.settings[name], list):
+                raise HsiError(f"The rule {rule} needs {name}=[...], a list with one number for each class.")
 
     def __str__(self) -> str:
         shown = (f"{key}={value}" for key, value in self.settings.items() if key != "rule" and value)
@@ -81,6 +83,12 @@ PAPER_PROTOCOLS: dict[str, dict[str, Protocol]] = {
         "pavia_university": Protocol("counts", train=[548, 540, 392, 524, 265, 532, 375, 514, 231]),
         "pavia_centre": Protocol("per_class", train=200),
         **dict.fromkeys(("houston_2013", "pavia_university_fixed"), _FIXED),
+    },
+    "symae/hard": {  # Figure 10 takes the four classes of KSC that are hardest to tell apart
+        "*": Protocol("per_class", train=25),
+        **dict.fromkeys(
+            ("ksc", "ksc_spectra"), Protocol("some_classes", classes=[3, 4, 5, 6], train=[26, 26, 17, 23])
+        ),
     },
     "cmcgan": {
         "*": _share(0.05, "nearest_even"),

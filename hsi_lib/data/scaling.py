@@ -5,7 +5,11 @@ from typing import Literal
 
 import numpy as np
 
-Scaling = Literal["standard", "minmax", "global_standard", "global_minmax", "whiten", "pca_range", "none"]
+from hsi_lib.errors import HsiError
+
+Scaling = Literal[
+    "standard", "minmax", "global_standard", "global_minmax", "whiten", "pca_range", "mnf", "none"
+]
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +26,12 @@ class Scaler:
     def __call__(self, spectra: np.ndarray) -> np.ndarray:
         centred = spectra - self.offset
         return centred * self.weight if self.weight.ndim == 1 else centred @ self.weight
+
+    def undo(self, scaled: np.ndarray) -> np.ndarray:
+        """Back to the cube's units, by the pseudo-inverse. What a PCA dropped stays dropped."""
+        if self.weight.ndim == 1:
+            return scaled * _reciprocal(self.weight) + self.offset
+        return scaled @ np.linalg.pinv(self.weight) + self.offset
 
 
 def smooth_bands(spectra: np.ndarray, deviation: float) -> np.ndarray:
@@ -42,8 +52,22 @@ def _principal_axes(centred: np.ndarray, components: int | None) -> np.ndarray:
     return axes * np.sign(axes[np.abs(axes).argmax(axis=0), np.arange(axes.shape[1])])
 
 
-def fit_scaler(spectra: np.ndarray, scaling: Scaling, components: int | None = None) -> Scaler:
-    """Fit a scaler to spectra (n, B). `components` limits the two PCA scalings, to at most B.
+def _noise_whitener(differences: np.ndarray | None) -> np.ndarray:
+    """A matrix that gives the noise deviation 1 in every direction. Half a difference's variance is the noise's."""
+    if differences is None or len(differences) < 2:
+        raise HsiError("scaling='mnf' needs neighbouring pixels with data. Try scaling='whiten'.")
+    noise = differences.astype(np.float64) / np.sqrt(2)
+    axes = _principal_axes(noise, None)
+    return axes * _reciprocal(np.sqrt(np.mean((noise @ axes) ** 2, axis=0)))
+
+
+def fit_scaler(
+    spectra: np.ndarray,
+    scaling: Scaling,
+    components: int | None = None,
+    differences: np.ndarray | None = None,
+) -> Scaler:
+    """Fit a scaler to spectra (n, B). `components` limits the last three scalings, to at most B.
 
     standard         each band to mean 0 and deviation 1
     minmax           each band to [0, 1]
@@ -51,6 +75,7 @@ def fit_scaler(spectra: np.ndarray, scaling: Scaling, components: int | None = N
     global_minmax    one minimum and one maximum for all bands, to [0, 1]
     whiten           principal components, each of deviation 1
     pca_range        principal components, each to [-1, 1]
+    mnf              minimum noise fractions, each of deviation 1, given `differences` between neighbours
     """
     spectra = spectra.astype(np.float64)
     mean, ones = spectra.mean(axis=0), np.ones(spectra.shape[1])
@@ -71,6 +96,10 @@ def fit_scaler(spectra: np.ndarray, scaling: Scaling, components: int | None = N
             scores = (spectra - mean) @ axes
             low, high = scores.min(axis=0), scores.max(axis=0)
             offset, weight = mean + axes @ (low + high) / 2, 2 * axes * _reciprocal(high - low)
+        case "mnf":
+            whitener = _noise_whitener(differences)
+            axes = whitener @ _principal_axes((spectra - mean) @ whitener, components)
+            offset, weight = mean, axes * _reciprocal((spectra @ axes).std(axis=0))
         case "none":
             offset, weight = 0 * ones, ones
     return Scaler(offset.astype(np.float32), np.ascontiguousarray(weight, dtype=np.float32))

@@ -56,6 +56,7 @@ class Scene:
     title: str = ""
     credit: str = ""
     synthetic: bool = False  # made up for tests: never a result
+    positions: np.ndarray | None = None  # (N, 2): where in their image the spectra of a table lay
 
     def __post_init__(self) -> None:
         Pixels(self.cube)

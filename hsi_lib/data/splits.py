@@ -109,6 +109,17 @@ def counts(scene: Scene, train: Sequence[int] | Mapping[int, int], seed: int = 0
     return _draw(scene, lambda label, _: wanted[label], seed)
 
 
+def some_classes(scene: Scene, classes: Sequence[int], train: Sequence[int], seed: int = 0) -> Split:
+    """`train[i]` pixels of class `classes[i]`, and the rest of those classes for testing. Others have no role."""
+    if len(classes) != len(train) or not set(classes) <= set(scene.classes):
+        raise HsiError(
+            f"Give classes of {scene.name!r}, from {scene.classes}, and a training count for each."
+        )
+    wanted = dict(zip(classes, train, strict=True))
+    split = _draw(scene, lambda label, _: wanted.get(label, 1), seed)
+    return Split(split.labels, split.role * np.isin(scene.labels, classes))
+
+
 def fixed(scene: Scene, seed: int = 0) -> Split:
     """The split that comes with the scene. It is the same for every seed."""
     if scene.fixed_roles is None:

@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 
 from hsi_lib.data.pixels import Pixels, Window
+from hsi_lib.data.scaling import Scaling
 from hsi_lib.errors import HsiError
 from hsi_lib.models.method import Method
+from hsi_lib.models.options import Options
 from hsi_lib.models.task import Task
 from hsi_lib.training.trainer import Trainer
 
@@ -58,6 +60,12 @@ def load_estimator(path: Path) -> Any:
     if untrusted := skops.io.get_untrusted_types(file=path):
         raise HsiError(f"{path} holds types that are not safe to load: {', '.join(untrusted)}.")
     return skops.io.load(path)
+
+
+class PlainOptions(Options):
+    """For a classifier that a paper applies to spectra as they are: one range for all bands."""
+
+    scaling: Scaling = "global_minmax"
 
 
 class EstimatorMethod(Method):

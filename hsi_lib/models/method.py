@@ -18,7 +18,8 @@ import torch
 
 from hsi_lib.data.pixels import Cube, Pixels, Window
 from hsi_lib.data.scaling import Scaler, fit_scaler
-from hsi_lib.data.scene import checked_labels, class_sizes
+from hsi_lib.data.scene import Scene, checked_labels, class_sizes
+from hsi_lib.data.splits import Split
 from hsi_lib.errors import DivergedError, HsiError
 from hsi_lib.files import atomic
 from hsi_lib.models.options import BUDGETS, Options
@@ -108,6 +109,15 @@ class Method(ABC):
         """Numbers that describe the trained model and need no test label, kept in the record of every seed."""
         return {}
 
+    def examine(
+        self, scene: Scene, split: Split, drawing: bool
+    ) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
+        """An analysis that may read test labels, so a run calls it only once its map is made.
+
+        It returns `findings` for the record, as numbers or lists of them, and if `drawing`, arrays for figures.
+        """
+        return {}, {}
+
     @property
     def precision(self) -> str:
         return "fp64"
@@ -157,8 +167,11 @@ class Method(ABC):
         ):  # nearly all no-data: the draw may have missed the rest
             sample = np.concatenate([sample, *task.pixels.select(task.train.mask)])
         self.mean_spectrum_ = sample.mean(axis=0, dtype=np.float64).astype(np.float32)
-        self.scaler_ = fit_scaler(self.derive(sample), self.options.scaling, self.options.components)
-        del sample
+        scaling, differences = self.options.scaling, None
+        if scaling == "mnf":
+            differences = task.pixels.sample(derive=lambda strip: np.diff(self.derive(strip), axis=1))
+        self.scaler_ = fit_scaler(self.derive(sample), scaling, self.options.components, differences)
+        del sample, differences
         trainer = replace(
             trainer or Trainer(default_listener(), self.name), seed=self.seed, device=self.device
         )

@@ -12,6 +12,7 @@ import torch
 from pydantic import Field, NonNegativeFloat, PositiveFloat
 from torch import Tensor, nn
 
+from hsi_lib.data.pixels import Cube
 from hsi_lib.errors import HsiError
 from hsi_lib.models.method import Method
 from hsi_lib.models.options import Options
@@ -31,6 +32,9 @@ class NetworkOptions(Options):
 class RecipeOptions(NetworkOptions):
     """For a method with one optimiser."""
 
+    implied = {"validation_share": 0.0}
+
+    validation_share: float = Field(0.0, ge=0, lt=1)  # of each class's training pixels, kept for validation
     optimiser: OptimiserName = "adam"
     lr: PositiveFloat = 1e-3
     momentum: float = Field(0.9, ge=0, lt=1)
@@ -113,6 +117,11 @@ class NetworkMethod(Method):
 
 class RecipeMethod(NetworkMethod):
     """A network trained by one optimiser, as its `RecipeOptions` say."""
+
+    def _task(self, cube: Cube, train_labels: np.ndarray, validation_labels: np.ndarray | None) -> Task:
+        task = super()._task(cube, train_labels, validation_labels)
+        share = getattr(self.options, "validation_share", 0)  # a user's options need not have it
+        return task.holding_out(share, self.seed) if share else task
 
     def make_optimiser(self, parameters: Iterable[nn.Parameter]) -> torch.optim.Optimizer:
         o = self.options

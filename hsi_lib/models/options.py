@@ -22,7 +22,7 @@ class Options(BaseModel):
     implied: ClassVar[dict[str, Any]] = {}
 
     scaling: Scaling = "standard"
-    components: PositiveInt | None = None  # of the two PCA scalings; None keeps all
+    components: PositiveInt | None = None  # of the scalings whiten, pca_range and mnf; None keeps all
 
     def __init_subclass__(cls, **arguments: Any) -> None:
         super().__init_subclass__(**arguments)

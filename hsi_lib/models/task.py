@@ -65,3 +65,13 @@ class Task:
     pixels: Pixels
     train: Labelled
     validation: Labelled  # may be empty
+
+    def holding_out(self, share: float, seed: int) -> "Task":
+        """With a share of each class's training pixels, rounded down, as further validation pixels."""
+        random, classes = np.random.RandomState([seed, 1]), self.train.classes
+        train, validation = self.train.labels.copy(), self.validation.labels.astype(self.train.labels.dtype)
+        for label in classes:
+            places = random.permutation(np.flatnonzero(train == label))
+            held = places[: int(share * len(places))]
+            train.flat[held], validation.flat[held] = 0, label
+        return Task(self.pixels, Labelled(train, classes), Labelled(validation, classes))

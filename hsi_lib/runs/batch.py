@@ -44,7 +44,9 @@ class InProcess:
         return not self.outcomes
 
     def start(self, run: Run, device: str, store: Store) -> None:
-        trainer = Trainer(self.listener, run.id, store.checkpoints_of(run), checkpoint_seconds())
+        trainer = Trainer(
+            self.listener, run.id, store.checkpoints_of(run), checkpoint_seconds(), shared=store.stages
+        )
         try:
             self.outcomes.append((run, train(run, trainer, device, self.threads)))
         except (Exception, SystemExit) as error:

@@ -82,7 +82,9 @@ def _train_on_worker(
         worker.log_event(topic, event)
 
     with _ONE_RUN_AT_A_TIME:
-        trainer = Trainer(listener, run.id, folder, every, report_seconds=1.0)
+        trainer = Trainer(
+            listener, run.id, folder, every, report_seconds=1.0, shared=folder.parents[1] / "stages"
+        )
         files = train(run, trainer, device, threads or worker.state.nthreads)
     if folder != Path(checkpoints):
         shutil.rmtree(folder, ignore_errors=True)

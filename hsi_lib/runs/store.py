@@ -30,6 +30,7 @@ class Store:
     def __init__(self, folder: str | Path | None = None) -> None:
         self.folder = Path(folder or results_folder()).absolute()
         self.work = self.folder / ".work"
+        self.stages = self.work / "stages"  # trained once, for all runs that begin with them
         if self.folder.is_file():
             raise HsiError(f"{self.folder} is a file, and run records need a folder.")
 

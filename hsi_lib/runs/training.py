@@ -65,6 +65,7 @@ def train(run: Run, trainer: Trainer, device: str = "auto", threads: int | None 
         fitted = clocks()
         prediction = method.predict(scene.cube)
         predict_seconds, predict_cpu = clocks() - fitted
+        findings, drawn = method.examine(scene, split, run.seed == 0)
     train_seconds, train_cpu = fitted - began + sum(trainer.restored.values())
     scores = evaluate(prediction, split.test_labels)
     fields = {
@@ -90,7 +91,9 @@ def train(run: Run, trainer: Trainer, device: str = "auto", threads: int | None 
         "synthetic": scene.synthetic,
         "parameters": method.n_parameters,
         "workload": method.workload(split.sizes[0], Pixels(scene.cube).grid),
+        "training_accuracy": evaluate(prediction, split.train_labels).oa,
         "measures": method.measures(),
+        "findings": findings,
         "curves": method.curves_,
         "device": method.device.type,
         "hardware": describe_device(method.device),
@@ -99,7 +102,7 @@ def train(run: Run, trainer: Trainer, device: str = "auto", threads: int | None 
         "finished": datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ"),
         **origin,
     }
-    arrays = method.figure_arrays() if run.seed == 0 else {}
+    arrays = method.figure_arrays() | drawn if run.seed == 0 else {}
     return encode_record(
         fields, {"maps.npz": {"prediction": prediction, "role": split.role}, "arrays.npz": arrays}
     )

@@ -8,7 +8,7 @@ import torch
 from torch import Tensor, nn
 
 OptimiserName = Literal["sgd", "adam", "adamw", "rmsprop"]
-ScheduleName = Literal["constant", "poly", "cosine", "linear"]
+ScheduleName = Literal["constant", "poly", "cosine", "linear", "stairs_10", "stairs_25"]
 
 
 def make_optimiser(
@@ -36,6 +36,8 @@ def rate_factor(schedule: ScheduleName, step: int, steps: int, warmup: float = 0
         "poly": (1 - done) ** 0.9,
         "cosine": (1 + math.cos(math.pi * done)) / 2,
         "linear": 1 - done,
+        "stairs_10": 0.9 ** (10 * step // steps),  # SpectralFormer's: lower after each tenth of the run
+        "stairs_25": 0.8 ** (25 * step // steps),  # LGSF's: after every 20 of 500 epochs
     }[schedule]
     return decay * (min(1.0, (step + 1) / (warmup * steps)) if warmup else 1.0)
 

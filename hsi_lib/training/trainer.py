@@ -8,14 +8,16 @@ import math
 import time
 import zlib
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Protocol
 
 import numpy as np
 import torch
+from filelock import FileLock
 
-from hsi_lib.errors import DivergedError
+from hsi_lib.errors import DivergedError, HsiError
 from hsi_lib.progress import Listener
 from hsi_lib.training.checkpoint import DamagedCheckpointError, load_checkpoint, save_checkpoint
 from hsi_lib.training.device import seed_generators
@@ -53,11 +55,31 @@ class Trainer:
         default_factory=dict
     )  # stage → name → [step, value]
     restored: dict[str, np.ndarray] = field(default_factory=dict)  # the `clocks` that a checkpoint spared
+    shared: Path | None = None  # a folder for stages that several runs have in common
+    _keeps: bool = False
     _reported: dict[str, float] = field(default_factory=dict)
 
     def nested(self, name: str) -> "Trainer":
         """The trainer for a method that runs inside another one: its stages are called `name.stage`."""
         return replace(self, prefix=f"{self.prefix}{name}.")
+
+    @contextmanager
+    def sharing(self, stage: str, key: str) -> Iterator["Trainer"]:
+        """The trainer for a stage that is the same in every run that gives this `key`.
+
+        Its last checkpoint outlives the run, so the other runs find the stage done. They wait while one trains it.
+        """
+        own = self.checkpoints / f"{self.prefix}{stage}.safetensors" if self.checkpoints else None
+        if self.shared is None or (own and own.exists()):
+            yield self
+            return
+        try:
+            self.shared.mkdir(parents=True, exist_ok=True)
+            held = FileLock(self.shared / f"{key}.lock").acquire()
+        except OSError as error:
+            raise HsiError(f"Could not write in {self.shared}: {error.strerror}.") from error
+        with held:
+            yield replace(self, checkpoints=self.shared / key, _keeps=True)
 
     def random(self, *key: int) -> np.random.RandomState:
         """A generator that depends on the run's seed and `key` (an epoch, say) alone, so a resumed run repeats it."""
@@ -94,7 +116,8 @@ class Trainer:
                 if not points or done == count or done - points[-1][0] >= count / CURVE_POINTS:
                     points.append([done, float(f"{value:.4g}")])
             # A finished stage is saved too, so that a later stage's checkpoint does not wait on it.
-            if path and now - saved >= min(self.checkpoint_seconds, 2.0 if done == count else math.inf):
+            pause = math.inf if done < count else 0.0 if self._keeps else 2.0
+            if path and now - saved >= min(self.checkpoint_seconds, pause):
                 contents = {name: item.state_dict() for name, item in state.items()}
                 seconds = (clocks() - began).tolist()
                 save_checkpoint(path, {"step": done, "seconds": seconds, "curve": curve, "state": contents})

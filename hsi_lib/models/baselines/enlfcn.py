@@ -16,6 +16,7 @@ from torch import Tensor, nn
 
 from hsi_lib.models.baselines.recipes import ImageBaseline, ImageBaselineOptions, image_budgets
 from hsi_lib.models.layers.ops3d import Tunable
+from hsi_lib.models.layers.tokens import criss_cross
 from hsi_lib.training.optimise import ScheduleName
 
 RATIO = 6  # of a unit's width to that of the features F: 150 to 25
@@ -65,12 +66,7 @@ class CrissCross(nn.Module):
         self.gain = nn.Parameter(torch.zeros(()))
 
     def forward(self, x: Tensor) -> Tensor:
-        q, k, v = self.project(x).permute(0, 2, 3, 1).chunk(3, dim=3)  # (N, H, W, C)
-        h, w = x.shape[2:]
-        itself = torch.diag(q.new_full((h,), -torch.inf))  # counted once, with its row
-        in_column = (q.transpose(1, 2) @ k.permute(0, 2, 3, 1) + itself).transpose(1, 2)
-        column, row = torch.cat([in_column, q @ k.mT], dim=3).softmax(dim=3).split([h, w], dim=3)
-        mixed = row @ v + (column.transpose(1, 2) @ v.transpose(1, 2)).transpose(1, 2)
+        mixed = criss_cross(*self.project(x).permute(0, 2, 3, 1).chunk(3, dim=3))
         return (self.gain * mixed).permute(0, 3, 1, 2)
 
 

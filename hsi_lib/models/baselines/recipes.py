@@ -1,23 +1,25 @@
-"""What the baselines share. Each one's defaults are its own paper's recipe.
+"""What the baselines share. Each one's defaults are the recipe of its own paper, or of the one that compares it.
 
 At the laptop budget they all get what CSCN gets there: AdamW with a warm-up and a decaying rate, smoothed labels,
 and more weight for rare classes. Rate, length, batch, input and augmentation are each one's own.
 """
 
 from collections.abc import Iterator
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, Any, ClassVar, Literal
 
-from pydantic import Field, PositiveInt
+from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt
 from torch import Tensor
 
 from hsi_lib.data.pixels import Pixels, Window
+from hsi_lib.data.scaling import Scaling
 from hsi_lib.models.image import ImageMethod, ImageOptions, Points
 from hsi_lib.models.layers import winograd
 from hsi_lib.models.layers.classification import cross_entropy
 from hsi_lib.models.layers.ops3d import set_path
 from hsi_lib.models.options import Options
 from hsi_lib.models.patch import PatchMethod, PatchOptions
-from hsi_lib.training.batches import patch_margins
+from hsi_lib.training.batches import Padding, patch_margins
+from hsi_lib.training.optimise import OptimiserName, ScheduleName
 
 Budgets = dict[str, dict[str, Any]]
 Width = Annotated[int, Field(ge=32, multiple_of=32)]
@@ -85,6 +87,50 @@ class SharingBaseline(PatchBaseline):
         features = self.network_.by_pixel(block[None].permute(0, 3, 1, 2))[0].permute(1, 2, 0)
         size = self.options.patch_size - (len(block) - len(features))
         return self.each_patch(features, self.network_.by_patch, size)
+
+
+def spectrum_budgets(smoke: dict[str, Any] | None = None, **laptop: Any) -> Budgets:
+    return patch_budgets(smoke, **{"scaling": "standard", "augment": False, **laptop})
+
+
+class SpectrumOptions(PatchBaselineOptions):
+    patch_size: int = Field(1, ge=1, le=1)
+    batch_size: int = Field(64, ge=2)
+    schedule: ScheduleName = "constant"
+
+
+class SpectrumBaseline(PatchBaseline):
+    """One whose patch is a single pixel, (N, bands, 1, 1), unless its options allow more. It takes tables too."""
+
+    options_type: ClassVar[type[Options]] = SpectrumOptions
+    predict_batch = 256
+
+    def __init__(self, budget: str = "laptop", seed: int = 0, device: str = "auto", **options: Any) -> None:
+        super().__init__(budget, seed, device, **options)
+        self.spatial = self.options.patch_size > 1
+
+    def windows(self, pixels: Pixels) -> Iterator[Window]:
+        return super().windows(pixels) if self.spatial else pixels.strips()
+
+
+class CAMHSNetProtocol(PatchBaselineOptions):
+    """The settings of CAM-HSNet's Table 3 for Indian Pines, with the input of A2S2K-ResNet's code."""
+
+    epochs: PositiveInt = 200
+    lr: PositiveFloat = 3.6e-4
+    scaling: Scaling = "whiten"
+    padding: Padding = "zeros"
+    keep: Literal["last", "best"] = "best"
+
+
+class LGSFProtocol(PatchBaselineOptions):
+    """The settings that LGSF's Section 3.2 gives every network of its tables."""
+
+    patch_size: int = Field(11, ge=1, le=129)
+    optimiser: OptimiserName = "sgd"
+    weight_decay: NonNegativeFloat = 1e-4
+    epochs: PositiveInt = 500
+    schedule: ScheduleName = "stairs_25"
 
 
 FIELD = 9

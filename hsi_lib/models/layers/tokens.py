@@ -15,6 +15,15 @@ def attend(
     return (F.dropout((scale * q @ k.mT).softmax(dim=-1), dropout) @ v).transpose(1, 2).flatten(2)
 
 
+def criss_cross(q: Tensor, k: Tensor, v: Tensor) -> Tensor:
+    """Attention of each pixel of (N, H, W, C) over the H + W − 1 pixels of its column and row."""
+    h, w = q.shape[1:3]
+    itself = torch.diag(q.new_full((h,), -torch.inf))  # counted once, with its row
+    in_column = (q.transpose(1, 2) @ k.permute(0, 2, 3, 1) + itself).transpose(1, 2)
+    column, row = torch.cat([in_column, q @ k.mT], dim=3).softmax(dim=3).split([h, w], dim=3)
+    return row @ v + (column.transpose(1, 2) @ v.transpose(1, 2)).transpose(1, 2)
+
+
 class Tokeniser(nn.Module):
     """Maps (N, width, h, w) to a class token and `count` tokens, each a weighted mean of projected pixels."""
 

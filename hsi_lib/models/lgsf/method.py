@@ -1,14 +1,19 @@
 """LGSF's options, objective and prediction of a scene."""
 
 import math
+from typing import Any
 
+import numpy as np
 import psutil
 import torch
 import torch.nn.functional as F
 from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt
 from torch import Tensor
 
+from hsi_lib.data.scene import Scene
+from hsi_lib.data.splits import Split
 from hsi_lib.errors import HsiError
+from hsi_lib.models.lgsf import inspection
 from hsi_lib.models.lgsf.losses import sfol
 from hsi_lib.models.lgsf.network import LGSFNetwork, folded_shape, window_spectra
 from hsi_lib.models.patch import PatchMethod, PatchOptions
@@ -126,6 +131,11 @@ class LGSF(PatchMethod):
             "cross_entropy": cross_entropy,
             "sfol": contrast,
         }
+
+    def examine(
+        self, scene: Scene, split: Split, drawing: bool
+    ) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
+        return inspection.class_maps(self, scene, split) if self.options.pairs else ({}, {})
 
     def block_logits(self, block: Tensor) -> Tensor:
         if self.tuned:

@@ -1,5 +1,6 @@
 """What `SymAE` and `Coherent` share: training the autoencoder, and applying it to the spectra of a cube."""
 
+import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal, Self
@@ -13,10 +14,11 @@ from hsi_lib.data.pixels import Cube, Pixels
 from hsi_lib.data.scaling import Scaling, smooth_bands
 from hsi_lib.errors import DivergedError, HsiError
 from hsi_lib.models.network import NetworkMethod, NetworkOptions
-from hsi_lib.models.symae.groups import Grouping, make_groups
+from hsi_lib.models.registry import RESERVED
+from hsi_lib.models.symae.groups import Grouping, Groups, make_groups
 from hsi_lib.models.symae.network import SymmetricAutoencoder, reconstruction_loss
 from hsi_lib.models.task import Task
-from hsi_lib.training.device import full_precision
+from hsi_lib.training.device import describe_device, full_precision
 from hsi_lib.training.muon import make_muon
 from hsi_lib.training.optimise import ScheduleName, make_optimiser, rate_factor
 from hsi_lib.training.trainer import Trainer
@@ -146,9 +148,23 @@ class AutoencodingMethod(NetworkMethod):
     def learn_autoencoder(self, task: Task, trainer: Trainer) -> None:
         """Section 3.4: fresh datapoints at every step, and no loss but their reconstruction."""
         self.create_network()
-        o, optimisers = self.options, self._optimisers()
-        groups = make_groups(task, o.grouping, trainer.random())
+        groups = make_groups(task, self.options.grouping, trainer.random())
         prepared = self.prepare(groups.spectra)
+        with trainer.sharing("autoencoder", self._identity(prepared, groups.sizes)) as shared:
+            self._reconstruct(groups, prepared, shared)
+        self.network_.eval()
+        self._refuse_divergence(groups.spectra[:: len(prepared) // ROWS + 1])
+
+    def _identity(self, prepared: np.ndarray, sizes: np.ndarray) -> str:
+        """A hash of all that the trained autoencoder depends on, down to how its sums are rounded."""
+        settings = self.options.model_dump(include=AutoencoderOptions.model_fields.keys() - {"code"})
+        setup = self.precision, describe_device(self.device), torch.get_num_threads(), torch.__version__
+        owner = "" if self.name in RESERVED else self.name  # a user's subclass may train otherwise
+        about = repr((sorted(settings.items()), owner, self.revision, self.seed, setup, sizes.tolist()))
+        return hashlib.sha256(about.encode() + prepared.tobytes()).hexdigest()[:20]
+
+    def _reconstruct(self, groups: Groups, prepared: np.ndarray, trainer: Trainer) -> None:
+        o, optimisers = self.options, self._optimisers()
         spectra, rebuild = self.tensor(prepared), self.compiled(self.autoencoder, o.steps)
         for step in trainer.steps("autoencoder", o.steps, network=self.autoencoder, **optimisers):
             rows = groups.draw(o.batch_size, o.datapoint_size, trainer.random(1, step))
@@ -162,8 +178,6 @@ class AutoencodingMethod(NetworkMethod):
                 optimiser.param_groups[0]["lr"] = o.lr * rate_factor(o.schedule, step, o.steps, o.warmup)
                 optimiser.step()
             trainer.report(loss=loss)
-        self.network_.eval()
-        self._refuse_divergence(groups.spectra[:: len(prepared) // ROWS + 1])
 
     def _refuse_divergence(self, spectra: np.ndarray) -> None:
         """A finite loss can have blown up too, and a classifier would still make something of the codes."""
@@ -205,12 +219,11 @@ class AutoencodingMethod(NetworkMethod):
             )
         if not (self.options.coherent_size and self.options.nuisance_size):
             raise HsiError("Redatuming needs both encoders. Train with both code sizes above 0.")
-        prepared, weight = self.tensor(self.prepare(reference)), self.scaler_.weight
-        # The pseudo-inverse undoes any scaler; what a PCA dropped stays dropped.
-        unscale = np.linalg.pinv(np.diag(weight) if weight.ndim == 1 else weight)
+        prepared = self.tensor(self.prepare(reference))
 
         def virtual(spectra: np.ndarray) -> np.ndarray:
-            scaled = self._apply(lambda rows: self.autoencoder.redatum(rows, prepared), spectra)
-            return scaled @ unscale + self.scaler_.offset
+            return self.scaler_.undo(
+                self._apply(lambda rows: self.autoencoder.redatum(rows, prepared), spectra)
+            )
 
         return MappedCube(cube, virtual, self.n_bands_).computed()

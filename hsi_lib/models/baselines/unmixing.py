@@ -1,0 +1,79 @@
+"""Sparse unmixing: Iordache, Bioucas-Dias and Plaza, "Hyperspectral Unmixing with Sparse Group Lasso", 2011.
+
+A spectrum y is explained as D x with x ≥ 0, by minimising ‖D x − y‖² / 2 + λ ‖x‖₁ + λ_g Σ_c ‖x_c‖₂.
+
+Departures: SymAE's paper gives only an accuracy. Our dictionary D is the training spectra, grouped by class, and a pixel
+takes the class with the most abundance. All spectra are scaled to unit length.
+"""
+
+from pathlib import Path
+
+import numpy as np
+import safetensors.numpy
+from pydantic import NonNegativeFloat, PositiveFloat, PositiveInt
+
+from hsi_lib.data.pixels import Pixels, Window
+from hsi_lib.errors import HsiError
+from hsi_lib.models.estimator import PlainOptions
+from hsi_lib.models.method import Method
+from hsi_lib.models.task import Task
+from hsi_lib.training.trainer import Trainer
+
+MOST_ATOMS = 10_000  # the solver inverts a square matrix of this side
+
+
+def unit(spectra: np.ndarray) -> np.ndarray:
+    return spectra / np.maximum(np.linalg.norm(spectra, axis=-1, keepdims=True), 1e-12)
+
+
+class UnmixingOptions(PlainOptions):
+    sparsity: NonNegativeFloat = 1e-3  # λ
+    group_sparsity: NonNegativeFloat = 1e-3  # λ_g
+    stiffness: PositiveFloat = 0.01  # the solver's penalty on the gap between its two copies of x
+    iterations: PositiveInt = 100
+
+
+class Unmixing(Method):
+    name = "unmixing"
+    title = "Sparse unmixing"
+    citation = "Iordache, Bioucas-Dias and Plaza, 2011"
+    options_type = UnmixingOptions
+    budgets = {"smoke": {"iterations": 10}}
+
+    def learn(self, task: Task, trainer: Trainer) -> None:
+        if len(task.train) > MOST_ATOMS:
+            raise HsiError(f"unmixing takes at most {MOST_ATOMS:,} training pixels, not {len(task.train):,}.")
+        self._take(unit(self.spectra_of(task, task.train)), task.train.targets)
+
+    def _take(self, atoms: np.ndarray, targets: np.ndarray) -> None:
+        self.atoms_, self.targets_ = atoms, targets
+        self.members_ = np.eye(self.n_classes, dtype=np.float32)[targets]
+        gram = atoms.astype(np.float64) @ atoms.T + self.options.stiffness * np.eye(len(atoms))
+        inverse = np.linalg.inv(gram)
+        self._solve = [m.astype(np.float32) for m in (atoms.T @ inverse, self.options.stiffness * inverse)]
+
+    def abundances(self, spectra: np.ndarray) -> np.ndarray:
+        """x (n, atoms) for scaled spectra (n, bands), by the alternating direction method of multipliers."""
+        o, ridge = self.options, unit(spectra) @ self._solve[0]
+        sparse, gap = np.zeros_like(ridge), np.zeros_like(ridge)
+        for _ in range(o.iterations):
+            wanted = ridge + (sparse - gap) @ self._solve[1] + gap
+            sparse = np.maximum(wanted - o.sparsity / o.stiffness, 0)
+            lengths = np.maximum(np.sqrt(sparse**2 @ self.members_), 1e-12)
+            sparse *= np.maximum(1 - o.group_sparsity / o.stiffness / lengths, 0)[:, self.targets_]
+            gap = wanted - sparse
+        return sparse
+
+    def probabilities(self, pixels: Pixels, window: Window) -> np.ndarray:
+        features = self.prepare(pixels.read(window))
+        flat = features.reshape(-1, self.n_features)
+        pieces = np.array_split(flat, 1 + len(flat) // 256)
+        shares = np.concatenate([self.abundances(piece) @ self.members_ for piece in pieces]) + 1e-9
+        return (shares / shares.sum(axis=1, keepdims=True)).reshape(*features.shape[:2], -1)
+
+    def save_state(self, folder: Path) -> None:
+        arrays = {"atoms": self.atoms_, "targets": self.targets_}
+        (folder / "dictionary.safetensors").write_bytes(safetensors.numpy.save(arrays))
+
+    def load_state(self, folder: Path) -> None:
+        self._take(**safetensors.numpy.load_file(folder / "dictionary.safetensors"))

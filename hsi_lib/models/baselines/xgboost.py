@@ -1,0 +1,45 @@
+"""XGBoost: Chen and Guestrin, "XGBoost: A Scalable Tree Boosting System", 2016, on single spectra.
+
+Departures: none. The package is the authors', and the rate, the depth and the rounds are those of SymAE's paper.
+"""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import torch
+from pydantic import PositiveFloat, PositiveInt
+
+from hsi_lib.models.estimator import EstimatorMethod, PlainOptions
+
+
+class XGBoostOptions(PlainOptions):
+    lr: PositiveFloat = 0.1
+    depth: PositiveInt = 10
+    rounds: PositiveInt = 100
+
+
+class XGBoost(EstimatorMethod):
+    name = "xgboost"
+    title = "XGBoost"
+    citation = "Chen and Guestrin, 2016"
+    options_type = XGBoostOptions
+    budgets = {"smoke": {"rounds": 3}}
+
+    def _untrained(self) -> Any:
+        from xgboost import XGBClassifier
+
+        o = self.options
+        return XGBClassifier(
+            n_estimators=o.rounds, learning_rate=o.lr, max_depth=o.depth, n_jobs=torch.get_num_threads()
+        )
+
+    def fit_estimator(self, spectra: np.ndarray, targets: np.ndarray) -> Any:
+        return self._untrained().fit(spectra, targets)
+
+    def save_state(self, folder: Path) -> None:
+        self.estimator_.save_model(folder / "trees.json")
+
+    def load_state(self, folder: Path) -> None:
+        self.estimator_ = self._untrained()
+        self.estimator_.load_model(bytearray((folder / "trees.json").read_bytes()))

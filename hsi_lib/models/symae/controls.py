@@ -1,0 +1,102 @@
+"""Controls that the paper lacks: its two classifiers, on codes that are made from the labels without an autoencoder.
+
+One is linear discriminant analysis. The other is a network of the coherent encoder's shape, trained to classify.
+"""
+
+from typing import Literal
+
+import numpy as np
+import torch
+import torch.nn.functional as F
+from pydantic import Field, PositiveFloat, PositiveInt
+from torch import nn
+
+from hsi_lib.data.scaling import Scaling, smooth_bands
+from hsi_lib.models.symae.heads import SMOKE, CodeClassifier, HeadOptions
+from hsi_lib.models.symae.network import Encoder, dense_head
+from hsi_lib.models.task import Task
+from hsi_lib.training.batches import Epochs
+from hsi_lib.training.optimise import descend, make_optimiser, rate_factor
+from hsi_lib.training.trainer import Trainer
+
+
+class LabelledCodesOptions(HeadOptions):
+    encoder: Literal["lda", "supervised"] = "supervised"
+    scaling: Scaling = "standard"
+    band_smoothing: float = Field(0.0, ge=0, le=100)  # as in SymAE
+    shrinkage: float = Field(1e-3, gt=0, le=1)  # LDA: of the covariance within classes, towards a sphere
+    coherent_size: PositiveInt = 128  # this and the rest are the supervised encoder's
+    width: int = Field(300, ge=2)
+    steps: PositiveInt = 3500
+    lr: PositiveFloat = 2e-3
+
+
+class LabelledCodes(CodeClassifier):
+    name = "labelled_codes"
+    title = "Codes from labels"
+    options_type = LabelledCodesOptions
+    budgets = {
+        "laptop": {"width": 160, "band_smoothing": 2.0},
+        "smoke": {"width": 32, "coherent_size": 16, "steps": 6, **SMOKE},
+    }
+
+    options: LabelledCodesOptions
+
+    def derive(self, spectra: np.ndarray) -> np.ndarray:
+        return smooth_bands(spectra, self.options.band_smoothing)
+
+    def build(self) -> nn.ModuleDict:
+        o, network = self.options, nn.ModuleDict()
+        if o.encoder == "lda":
+            size = min(self.n_classes - 1, self.n_features)
+            network["encoder"] = nn.Linear(self.n_features, size, bias=False)
+        else:
+            size = o.coherent_size
+            network["encoder"] = Encoder(self.n_features, o.width, size)
+            network["teacher"] = nn.Linear(size, self.n_classes)
+        if o.head == "dense":
+            network["head"] = dense_head(size, self.n_classes)
+        return network
+
+    def encode(self, spectra: np.ndarray) -> np.ndarray:
+        with torch.no_grad():
+            return self.network_["encoder"](self.tensor(self.prepare(spectra))).cpu().numpy()
+
+    @property
+    def precision(self) -> str:
+        return "fp32"
+
+    def learn(self, task: Task, trainer: Trainer) -> None:
+        self.create_network()
+        spectra, targets = self.spectra_of(task, task.train), task.train.targets
+        if self.options.encoder == "lda":
+            weight = self.network_["encoder"].weight
+            with torch.no_grad():
+                weight.copy_(
+                    torch.from_numpy(discriminants(spectra, targets, self.options.shrinkage)[: len(weight)])
+                )
+        else:
+            self._learn_encoder(spectra, targets, trainer)
+        self.network_.eval()
+        self.learn_head(task, trainer)
+
+    def _learn_encoder(self, spectra: np.ndarray, targets: np.ndarray, trainer: Trainer) -> None:
+        o, layers = self.options, nn.Sequential(self.network_["encoder"], self.network_["teacher"])
+        inputs, truth, epochs = self.tensor(spectra), self.tensor(targets), Epochs(len(spectra), 64, trainer)
+        optimiser = make_optimiser(layers.parameters(), "adamw", o.lr, 0.05, fused=self.tuned)
+        for step in trainer.steps("encoder", o.steps, network=layers, optimiser=optimiser):
+            chosen = epochs.batch(step)
+            loss = F.cross_entropy(layers(inputs[chosen]), truth[chosen], label_smoothing=0.1)
+            descend(optimiser, loss, o.lr * rate_factor("linear", step, o.steps, 0.05))
+            trainer.report(loss=loss)
+
+
+def discriminants(spectra: np.ndarray, targets: np.ndarray, shrinkage: float) -> np.ndarray:
+    """Fisher's directions as rows, the best first. scikit-learn's refuses a class of one pixel."""
+    from scipy.linalg import eigh
+
+    means = np.array([spectra[targets == target].mean(0, dtype=np.float64) for target in np.unique(targets)])
+    residuals, centred = spectra - means[targets], means - means.mean(0)
+    within = residuals.T @ residuals / len(spectra)
+    sphere = np.eye(len(within)) * (within.diagonal().mean() or 1)
+    return eigh(centred.T @ centred, (1 - shrinkage) * within + shrinkage * sphere)[1].T[::-1].copy()

@@ -1,0 +1,88 @@
+"""The two classifiers of Section V-A, which read the code of a single spectrum: an SVC, or a dense network."""
+
+from abc import abstractmethod
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+import torch.nn.functional as F
+from pydantic import Field, PositiveFloat, PositiveInt
+
+from hsi_lib.data.pixels import Pixels, Window
+from hsi_lib.models.baselines.svm import fit_rbf_svc
+from hsi_lib.models.estimator import estimator_probabilities, load_estimator, save_estimator
+from hsi_lib.models.network import NetworkMethod, NetworkOptions
+from hsi_lib.models.symae.autoencoding import ROWS
+from hsi_lib.models.task import Task
+from hsi_lib.training.batches import Epochs
+from hsi_lib.training.optimise import descend, make_optimiser
+from hsi_lib.training.trainer import Trainer
+
+SMOKE = {"penalties": (100.0,), "head_epochs": 2}
+
+
+class HeadOptions(NetworkOptions):
+    head: Literal["svc", "dense"] = "svc"
+    # The SVC, Section V-A: C from 1e-4 to 1e3, and gamma "scale". The search is that of `svm` (D7).
+    penalties: tuple[PositiveFloat, ...] = Field((1e-4, 1e-3, 0.01, 0.1, 1.0, 10.0, 100.0, 1e3), min_length=1)
+    gammas: tuple[PositiveFloat, ...] = Field((1.0,), min_length=1)
+    folds: int = Field(5, ge=2)
+    # The dense head, trained with Adam (D8).
+    head_epochs: PositiveInt = 1000
+    head_batch_size: PositiveInt = 64
+    head_lr: PositiveFloat = 1e-4
+
+
+class CodeClassifier(NetworkMethod):
+    """A method that can `encode` spectra. If its head is dense, that is `network_["head"]`."""
+
+    @abstractmethod
+    def encode(self, spectra: np.ndarray) -> np.ndarray:
+        """Raw spectra (n, bands) to their codes."""
+
+    def learn_head(self, task: Task, trainer: Trainer) -> None:
+        o = self.options
+        codes = np.concatenate([self.encode(block) for block in task.pixels.select(task.train.mask)])
+        if o.head == "svc":
+            self.svc_ = fit_rbf_svc(codes, task.train.targets, o.penalties, o.gammas, o.folds, self.seed)
+        else:
+            self._learn_dense_head(codes, task.train.targets, trainer)
+
+    def _learn_dense_head(self, codes: np.ndarray, targets: np.ndarray, trainer: Trainer) -> None:
+        """The encoder is frozen, so the head trains on codes that are worked out once."""
+        o, head = self.options, self.network_["head"].train()
+        inputs, truth = self.tensor(codes), self.tensor(targets)
+        epochs = Epochs(len(codes), o.head_batch_size, trainer)
+        optimiser = make_optimiser(head.parameters(), "adam", o.head_lr, fused=self.tuned)
+        for step in trainer.steps(
+            "head", o.head_epochs * epochs.steps_per_epoch, head=head, optimiser=optimiser
+        ):
+            chosen = epochs.batch(step)
+            loss = F.cross_entropy(head(inputs[chosen]), truth[chosen])
+            descend(optimiser, loss)
+            trainer.report(loss=loss)
+        head.eval()
+
+    def windows(self, pixels: Pixels) -> Iterator[Window]:
+        width = min(pixels.grid[2], ROWS)
+        return pixels.windows(ROWS // width, width)
+
+    def probabilities(self, pixels: Pixels, window: Window) -> np.ndarray:
+        spectra = pixels.read(window)
+        codes = self.encode(spectra.reshape(-1, pixels.n_bands))
+        if self.options.head == "svc":
+            flat = estimator_probabilities(self.svc_, codes)
+        else:
+            flat = self.network_["head"](self.tensor(codes)).softmax(dim=1).cpu().numpy()
+        return flat.reshape(*spectra.shape[:2], -1)
+
+    def save_state(self, folder: Path) -> None:
+        super().save_state(folder)
+        if self.options.head == "svc":
+            save_estimator(self.svc_, folder / "svc.skops")
+
+    def load_state(self, folder: Path) -> None:
+        super().load_state(folder)
+        if self.options.head == "svc":
+            self.svc_ = load_estimator(folder / "svc.skops")
