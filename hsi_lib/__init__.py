@@ -19,6 +19,7 @@ __getattr__, __all__ = lazy_exports(
         "models.patch": ("PatchMethod", "PatchOptions"),
         "models.image": ("ImageMethod", "ImageOptions"),
         "report.metrics": ("evaluate",),
+        "costs": ("measure_costs",),
         "runs.run": ("Run",),
         "runs.experiment": ("collect", "grid", "lookup"),
         "runs.store": ("Store",),

@@ -76,7 +76,13 @@ def test_no_ordering_is_claimed_against_a_rival_that_has_not_converged(fits):
     results = made_up({"cscn": [99, 99.1], **{key: [90, 90.2] for key in TWELVE}}, "cscn")
     assert verdicts.judge(PAPER, PAPER.claims[3], results, "laptop").verdict == "holds"
     fits["SSTN"] = 97.9
+    assert verdicts.judge(PAPER, PAPER.claims[3], results, "laptop").verdict == "holds"  # a variant of its own
+    for run in results.runs:
+        run.method = PAPER.key_of(run)
     assert verdicts.judge(PAPER, PAPER.claims[3], results, "laptop").verdict == "inconclusive"
+    for record in results.select("sstn"):
+        record.fields["curves"] = {}  # a solver with no steps
+    assert verdicts.judge(PAPER, PAPER.claims[3], results, "laptop").verdict == "holds"
 
 
 def test_a_label_alone_does_not_make_a_run_one_of_the_papers_rows():

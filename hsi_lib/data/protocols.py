@@ -95,7 +95,11 @@ PAPER_PROTOCOLS: dict[str, dict[str, Protocol]] = {
         **dict.fromkeys(("pavia_university", "washington_dc"), _share(0.03, "nearest_even")),
         "houston_2018": Protocol("halves"),
     },
-    "lgsf": {"*": Protocol("per_class", train=100), "houston_2013": _FIXED},
+    "lgsf": {
+        "*": Protocol("per_class", train=100),
+        "houston_2013": _FIXED,
+        "houston_2018": Protocol("per_class", train=100, small=100),  # also of the class that has only 149
+    },
 }
 
 

@@ -9,13 +9,13 @@ from hsi_lib.paths import book_folder
 from hsi_lib.publishing.declared import recorded_runs
 from hsi_lib.publishing.notebooks import book_notebooks, read_notebook
 from hsi_lib.report.published import Paper, load_paper
-from hsi_lib.report.verdicts import follows, stand_ins
+from hsi_lib.report.verdicts import follows, settings_of
 from hsi_lib.runs.results import Results
 
 
 def _needs(paper: Paper, name: str) -> dict[str, set[str]]:
     """The rows that an item shows, for each of its scenes."""
-    if table := paper.tables.get(name.removeprefix("Table ")):
+    if not paper.items[name].scenes and (table := paper.tables.get(name.removeprefix("Table "))):
         return {scene: set(rows) for scene, rows in table.results.items()}
     return {scene: set(paper.items[name].rows) for scene in paper.items[name].scenes}
 
@@ -23,10 +23,10 @@ def _needs(paper: Paper, name: str) -> dict[str, set[str]]:
 def _state(paper: Paper, name: str, results: Results, may_stand_in: bool) -> str:
     needs = _needs(paper, name)
     for scene, rows in needs.items():
-        if rows <= {paper.key_of(run) for run in results.runs if follows(paper, run, scene)}:
+        if rows and rows <= {paper.key_of(run) for run in results.runs if follows(paper, run, scene)}:
             return "reproduced"
     if may_stand_in:
-        found = [set(map(paper.key_of, own.runs)) for own in stand_ins(paper, results)]
+        found = [set(map(paper.key_of, own.runs)) for own in settings_of(results)]
         return "stand-in" if any(rows <= keys for rows in needs.values() for keys in found) else "missing"
     return "needs-scene" if needs and not any(is_at_hand(get_entry(scene)) for scene in needs) else "missing"
 

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Sequence
 from IPython.display import Markdown
 
 from hsi_lib.report.comparison import NOT_RESULTS, RECIPES, scene_title
-from hsi_lib.report.published import Paper
+from hsi_lib.report.published import Paper, whole_scene
 from hsi_lib.report.table import VERDICT_STYLES, Table
 from hsi_lib.report.text import for_markdown
-from hsi_lib.report.verdicts import Judgement, judge_all, judge_stand_ins
+from hsi_lib.report.verdicts import MEASURED, Costs, Judgement, judge_all, judge_stand_ins
 from hsi_lib.runs.results import Results
 
 RULES = (
@@ -20,7 +20,10 @@ RULES = (
 def _in_brief(j: Judgement) -> str:
     """A claim, with the number that decided it."""
     number = j.reproduced.split()[0]
-    evidence = f": {number} points" if j.claim.rivals else f": {number} against {j.published}"
+    against = j.claim.rule in ("accuracy", "cost")
+    evidence = (
+        f": {number}" + f" against {j.published}" * bool(j.published) if against else f": {number} points"
+    )
     return f"{for_markdown(j.claim.text)} ({j.claim.id}{evidence * (j.verdict != 'inconclusive')})"
 
 
@@ -30,28 +33,34 @@ def _line(judgements: Sequence[Judgement], verdict: str) -> str:
 
 
 def summary(
-    paper: Paper, results: Results, scenes: Sequence[str] | None = None, claims: Sequence[str] | None = None
+    paper: Paper,
+    results: Results,
+    scenes: Sequence[str] | None = None,
+    claims: Sequence[str] | None = None,
+    costs: Costs | None = None,
 ) -> Markdown:
     """What held, what did not and what is open, wherever there are runs. `scenes` or ids narrow the claims."""
     chosen = [c for c in paper.claims if (not scenes or c.scene in scenes) and (not claims or c.id in claims)]
     paper = paper.model_copy(update={"claims": chosen})
-    judgements = [*judge_all(paper, results), *judge_stand_ins(paper, results)]
+    judgements = [*judge_all(paper, results, costs), *judge_stand_ins(paper, results)]
     settings: dict[str, list[Judgement]] = {}
     for j in filter(lambda j: j.seeds, judgements):
         where = for_markdown(scene_title(j.stand_in or j.claim.scene))
-        where += f" as a stand-in for {for_markdown(scene_title(j.claim.scene))}" * bool(j.stand_in)
-        settings.setdefault(f"On {where}, with {RECIPES[j.budget]}", []).append(j)
+        meant = dict.fromkeys(scene_title(k.claim.scene) for k in judgements if k.stand_in == j.stand_in)
+        where += f" as a stand-in for {for_markdown(' and '.join(meant))}" * bool(j.stand_in)
+        how = "measured on the full-size networks" if j.budget == MEASURED else f"with {RECIPES[j.budget]}"
+        settings.setdefault(f"On {where}, {how}", []).append(j)
     parts = [NOT_RESULTS] * any(not record.is_result for record in results)
     for setting, own in settings.items():
         seeds = " to ".join(dict.fromkeys(str(pick(j.seeds for j in own)) for pick in (min, max)))
         verdicts = [verdict for verdict in VERDICT_STYLES if any(j.verdict == verdict for j in own)]
         parts += [
-            f"**{setting}** ({seeds} seed{'s' * (seeds != '1')}):",
+            f"**{setting}**" + f" ({seeds} seed{'s' * (seeds != '1')})" * (own[0].budget != MEASURED) + ":",
             "\n".join(_line(own, verdict) for verdict in verdicts),
         ]
     tried = {j.claim.id for j in judgements if j.seeds}
     if untried := [claim for claim in paper.claims if claim.id not in tried]:
-        where = ", ".join(dict.fromkeys(for_markdown(scene_title(claim.scene)) for claim in untried))
+        where = "; ".join(dict.fromkeys(for_markdown(scene_title(claim.scene)) for claim in untried))
         parts.append(
             f"**Not run on any scene:** {len(untried)} of the {len(paper.claims)} claims. They are about {where}."
         )
@@ -66,10 +75,14 @@ def _rows(paper: Paper, judgements: Iterable[Judgement], *left_out: str) -> list
             "Claim": f"{j.claim.id}. {j.claim.text}",
             "Scene": scene_title(j.stand_in or j.claim.scene),
             "Budget": j.budget if j.seeds else "",
-            "Seeds": j.seeds or "",
+            "Seeds": j.seeds if j.seeds and j.budget != MEASURED else "",
             "Published": j.published,
             "Ours": j.reproduced if j.seeds else "",
-            **({"Closest rival": paper.names.get(j.closest or "", "")} if several else {}),
+            **(
+                {"Closest rival": paper.names.get(j.closest or "", "") * (len(j.claim.rivals) > 1)}
+                if several
+                else {}
+            ),
             "Verdict": j.verdict,
         }
         for j in judgements
@@ -79,14 +92,14 @@ def _rows(paper: Paper, judgements: Iterable[Judgement], *left_out: str) -> list
 
 def verdict_table(paper: Paper, results: Results, scenes: Iterable[str] | None = None) -> Table:
     """Every claim, or those about some scenes, as tested by the paper's own experiment."""
-    chosen = None if scenes is None else set(scenes)
+    chosen = None if scenes is None else set(map(whole_scene, scenes))
     judgements = (j for j in judge_all(paper, results) if chosen is None or j.claim.scene in chosen)
     return Table.of(_rows(paper, judgements), RULES, f"{paper.method}-verdicts")
 
 
-def verdict_tables(paper: Paper, results: Results) -> dict[str, Table]:
+def verdict_tables(paper: Paper, results: Results, costs: Costs | None = None) -> dict[str, Table]:
     """The claims under the keys "tested", "stand-in" and "not run". A key with no claim is left out."""
-    judgements = judge_all(paper, results)
+    judgements = judge_all(paper, results, costs)
     parts = {
         "tested": (_rows(paper, (j for j in judgements if j.seeds)), RULES),
         "stand-in": (

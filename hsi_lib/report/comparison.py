@@ -9,7 +9,7 @@ from IPython.display import Markdown
 from hsi_lib.data.scene import Scene
 from hsi_lib.progress import duration
 from hsi_lib.report.metrics import METRICS
-from hsi_lib.report.published import Paper, Row
+from hsi_lib.report.published import Paper, Row, whole_scene
 from hsi_lib.report.statistics import mean_and_spread
 from hsi_lib.report.table import Table
 from hsi_lib.report.text import for_markdown
@@ -49,7 +49,8 @@ def comparable(paper: Paper, group: Results) -> dict[str, float]:
     run = group.runs[0]
     if run.protocol != paper.method or run.budget == "smoke":
         return {}
-    return paper.printed(run.scene_name, paper.key_of(run) or run.method)
+    printed = paper.printed(run.scene_name, paper.key_of(run) or run.method)
+    return printed if "oa" in printed else {}
 
 
 def _tally(verdicts: Sequence[str]) -> str:
@@ -136,6 +137,7 @@ def printed_cells(paper: Paper, number: str, scene: str, method: str) -> dict[st
 
 
 def _printed_row(paper: Paper, scene: str, method: str) -> dict[str, object]:
+    scene = whole_scene(scene)
     number = next(n for n, table in paper.tables.items() if method in table.results.get(scene, {}))
     source = {"Source": f"published, Table {number}", "Runs": paper.table(number).runs or ""}
     return {**source, **printed_cells(paper, number, scene, method)}
@@ -145,7 +147,7 @@ def published_table(paper: Paper, scene: str, number: str | None = None) -> Tabl
     """A table of the paper on one scene, as printed. A dagger marks a cell that has an erratum."""
     number = number or paper.table_for(scene) or next(iter(paper.tables))
     table = paper.table(number)
-    scene = scene if scene in table.results else next(iter(table.results))
+    scene = whole_scene(scene) if whole_scene(scene) in table.results else next(iter(table.results))
     rows = [
         {"Method": paper.names.get(method, method), **printed_cells(paper, number, scene, method)}
         for method in table.results[scene]

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from hsi_lib.data.splits import TRAIN
-from hsi_lib.report.metrics import METRICS, Scores
+from hsi_lib.report.formulas import value_of
+from hsi_lib.report.metrics import Scores
 from hsi_lib.runs.record import Record
 from hsi_lib.runs.results import Results
 
@@ -66,7 +67,7 @@ def most_confused_pair(ours: Results, theirs: Results) -> Pair | None:
 
 
 def paired_leads(ours: Results, theirs: Results, metric: str, rule: str = "ordering") -> np.ndarray:
-    """One lead for each seed that both have. `metric` is a score or one of the records' `measures`."""
+    """One lead for each seed that both have. `metric` is anything that `value_of` knows."""
     pairs = _pairs(ours, theirs)
     if rule == "classes":
         return np.array([share_ahead(_tested_f1(a.scores), _tested_f1(b.scores)) for a, b in pairs])
@@ -75,23 +76,36 @@ def paired_leads(ours: Results, theirs: Results, metric: str, rule: str = "order
         gains = [_fewer_confusions(*pair) for pair in pairs]
         chosen = [_largest(gains[:i] + gains[i + 1 :]) for i in range(len(gains))]
         return np.array([own[pair] for own, pair in zip(gains, chosen, strict=True) if pair and pair in own])
-    values = [
-        [r.fields.get("metrics" if metric in METRICS else "measures", {}) for r in pair] for pair in pairs
-    ]
-    return np.array([100 * (a[metric] - b[metric]) for a, b in values if metric in a and metric in b])
+    found = ([value_of(record, metric) for record in pair] for pair in pairs)
+    values = np.array([pair for pair in found if None not in pair], dtype=float).reshape(-1, 2)
+    if rule == "spread" and len(values):  # Levene's test: how much nearer to its row's mean a seed lies
+        values = -np.abs(values - values.mean(axis=0))
+        values = values if len(values) > 2 else values[:1]  # two seeds lie equally far from their mean
+    return values[:, 0] - values[:, 1]
 
 
 def training_accuracy(results: Results) -> float | None:
-    """The per cent of their own training pixels that the runs get right, on average. None without the scene."""
+    """The per cent of their own training pixels that the runs get right, on average. None if that is not known."""
     shares = []
     for run, record in results.entries:
-        if record and run.scene:
+        if record and "training_accuracy" in record.fields:
+            shares.append(record["training_accuracy"])
+        elif record and run.scene:
             trained = record.role == TRAIN
             shares.append(np.mean(record.prediction[trained] == run.scene.labels[trained]))
     return 100 * float(np.mean(shares)) if shares else None
 
 
+def _is_variant(rival: Results, ours: Results) -> bool:
+    return bool(ours.runs) and {run.method for run in rival.runs} == {run.method for run in ours.runs}
+
+
 def converged(rival: Results, ours: Results) -> bool:
-    """Whether a rival fits its training pixels about as well as the method that is said to beat it."""
+    """Whether a rival fits its training pixels about as well as the method that is said to beat it.
+
+    That is not asked of a solver that has no steps to cut short, or of the method's own variants, which share its recipe.
+    """
+    if not any(record.fields.get("curves", True) for record in rival) or _is_variant(rival, ours):
+        return True
     theirs, own = training_accuracy(rival), training_accuracy(ours)
     return theirs is None or own is None or theirs >= own - UNDERFIT

@@ -2,17 +2,32 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
+from IPython.display import Markdown
 from matplotlib.patches import Rectangle
 
 from hsi_lib.data.pixels import Pixels, Window
 from hsi_lib.data.scene import Scene
 from hsi_lib.data.splits import TEST
+from hsi_lib.report.classes import legend_of
+from hsi_lib.report.comparison import scene_title
 from hsi_lib.report.figures import BookFigure, subplots
-from hsi_lib.report.maps import Titled, class_colours, class_legend, paint, paired_grid, titled_grid
+from hsi_lib.report.maps import (
+    ROLE_COLOURS,
+    Titled,
+    class_colours,
+    class_legend,
+    false_colour,
+    paint,
+    paired_grid,
+    titled_grid,
+)
 from hsi_lib.report.plots import class_spectra, draw_spectra
+from hsi_lib.report.published import Paper
 from hsi_lib.report.text import for_plot
+from hsi_lib.report.verdicts import following, results_only, select_rows
 from hsi_lib.runs.results import Results
 
 COLUMNS = 5
@@ -65,6 +80,49 @@ def show_zoomed_maps(results: Results) -> BookFigure | None:
     for ax in (ax for ax in figure.axes if ax.get_title()):
         ax.add_patch(Rectangle((left - 0.5, top - 0.5), side, side, fill=False, linewidth=1.2))
     return figure
+
+
+def placed(values: np.ndarray, positions: np.ndarray | None) -> np.ndarray:
+    """The values of a table of spectra at their positions in the image, cut to the part that has any."""
+    if positions is None or values.ndim != 1:
+        return values
+    rows, cols = (positions - positions.min(axis=0)).T.astype(int)
+    image = np.zeros((rows.max() + 1, cols.max() + 1), dtype=values.dtype)
+    image[rows, cols] = values
+    return image
+
+
+def show_all_maps(
+    results: Results, whole: bool = False, positions: np.ndarray | None = None, columns: int = 4
+) -> BookFigure | None:
+    """Each row's map at its median seed, on the pixels that have a role or, if `whole`, on all.
+
+    Where the scene is absent, only its false colour and ground truth are left out. A table needs its `positions`.
+    """
+    shown = [(group.runs[0], record) for group in results.groups() if (record := group.median_record())]
+    if not shown:
+        return None
+    scene, (run, first) = legend_of(results), shown[0]
+    colours, cells = class_colours(scene), list[Titled]()
+    positions = scene.positions if positions is None else positions
+    if run.scene:
+        cells += [("False colour", false_colour(scene))] * (scene.labels.ndim > 1)
+        cells.append(("Ground truth", paint(placed(scene.labels, positions), colours)))
+    roles = paint(placed(first.role, positions), ROLE_COLOURS)
+    cells.append((f"Training pixels (black)\nof seed {first['seed']}", roles))
+    for run, record in shown:
+        score = f"OA {record['metrics']['oa']:.2%}" if record.is_result else "a test, not a result"
+        prediction = record.prediction * (whole | (record.role > 0))
+        cells.append((f"{run.label}\n{score}", paint(placed(prediction, positions), colours)))
+    return titled_grid(cells, class_legend(scene), columns)
+
+
+def figure_of_maps(paper: Paper, number: int, results: Results, **layout: Any) -> BookFigure | Markdown:
+    """One of a paper's figures of maps on its own scene, by `show_all_maps`, or a line to say that it is not run."""
+    item = paper.items[f"Figure {number}"]
+    own = following(paper, results_only(results), item.scenes[0]).fullest()
+    shown = show_all_maps(sum(select_rows(paper, own, item.rows).values(), Results([])), **layout)
+    return shown or Markdown(f"Figure {number}, the maps of {scene_title(item.scenes[0])}: not run.")
 
 
 def show_confused_pair(

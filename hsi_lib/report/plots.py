@@ -25,28 +25,33 @@ def class_spectra(scene: Scene, label: int) -> np.ndarray:
     )
 
 
-def draw_spectra(ax: Any, scene: Scene, spectra: Mapping[int, np.ndarray], spread: bool = True) -> None:
-    """Each class's mean spectrum, in a ribbon of one standard deviation. Lines break where bands were removed."""
-    colours, known = class_colours(scene), scene.wavelengths is not None
-    for label, values in spectra.items():
-        x = np.asarray(scene.wavelengths if known else np.arange(1, scene.n_bands + 1), dtype=float)[
-            : values.shape[1]
-        ]
-        order = np.argsort(x)
-        gaps = np.flatnonzero(np.diff(x[order]) > 3 * np.median(np.diff(x[order]))) + 1
-        x, mean, sd = (
-            np.insert(v[order], gaps, np.nan) for v in (x, values.mean(axis=0), values.std(axis=0))
-        )
-        ax.plot(
-            x,
-            mean,
-            color=colours[label],
-            linewidth=1.3,
-            label=for_plot(f"{label} {scene.class_names[label]}"),
-        )
-        if spread:
-            ax.fill_between(x, mean - sd, mean + sd, color=colours[label], alpha=0.2, linewidth=0)
+def draw_curve(
+    ax: Any, scene: Scene, values: np.ndarray, colour: str, name: str, *ribbons: Iterable[np.ndarray]
+) -> None:
+    """A spectrum, within ribbons between lower and upper bounds. The line breaks where bands were removed."""
+    known = scene.wavelengths is not None
+    x = np.asarray(scene.wavelengths if known else np.arange(1, scene.n_bands + 1), dtype=float)[
+        : len(values)
+    ]
+    order = np.argsort(x)
+    gaps = np.flatnonzero(np.diff(x[order]) > 3 * np.median(np.diff(x[order]))) + 1
+
+    def broken(curve: np.ndarray) -> np.ndarray:
+        return np.insert(curve[order].astype(float), gaps, np.nan)
+
+    ax.plot(broken(x), broken(values), color=colour, linewidth=1.3, label=for_plot(name))
+    for bounds in ribbons:
+        ax.fill_between(broken(x), *map(broken, bounds), color=colour, alpha=0.2, linewidth=0)
     ax.set_xlabel("Wavelength (nm)" if known else "Band")
+
+
+def draw_spectra(ax: Any, scene: Scene, spectra: Mapping[int, np.ndarray], spread: bool = True) -> None:
+    """Each class's mean spectrum, in a ribbon of one standard deviation."""
+    colours = class_colours(scene)
+    for label, values in spectra.items():
+        mean, sd = values.mean(axis=0), values.std(axis=0)
+        ribbons = [(mean - sd, mean + sd)] * spread
+        draw_curve(ax, scene, mean, colours[label], f"{label} {scene.class_names[label]}", *ribbons)
 
 
 def show_spectra(scene: Scene, classes: Iterable[int] | None = None) -> BookFigure:

@@ -1,5 +1,6 @@
 """What a paper printed and claimed, from `book/published/`. Numbers are as printed."""
 
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, TypeVar
 
@@ -13,6 +14,14 @@ if TYPE_CHECKING:
     from hsi_lib.runs.run import Run
 
 Variant = TypeVar("Variant")
+
+
+@cache
+def whole_scene(name: str) -> str:
+    """The scene whose labelled spectra a table holds, or else the scene itself. A paper's split is the same on both."""
+    from hsi_lib.data.manifest import get_entry, scene_names
+
+    return (get_entry(name).table_of if name in scene_names() else None) or name
 
 
 class Row(str):
@@ -39,8 +48,9 @@ class PublishedTable(_Strict):
     scale: float = 1  # what turns a printed value into per cent
     stand_in: bool = False  # whether its claims may also be tried on another scene
     labels: dict[str, str] = {}  # for rows that this table calls otherwise than `Paper.names`
-    results: dict[str, dict[str, dict[str, float]]]  # scene → method → metric; a deviation is "oa_sd"
-    classes: dict[str, dict[str, list[float]]] = {}  # scene → method → a score for each class
+    results: dict[str, dict[str, dict[str, float]]] = {}  # scene → method → metric; a deviation is "oa_sd"
+    classes: dict[str, dict[str, list[float]]] = {}  # scene → method or column → a value for each class
+    class_spreads: dict[str, dict[str, list[float]]] = {}  # their deviations, in the same unit
     errata: list[Erratum] = []
 
 
@@ -49,12 +59,17 @@ class Claim(_Strict):
 
     id: str
     text: str
-    rule: Literal["accuracy", "ordering", "classes", "confusion", "measure", "robustness"]
-    table: str
+    rule: Literal[
+        "accuracy", "ordering", "classes", "confusion", "measure", "robustness", "spread", "formula", "cost"
+    ]
+    table: str | None = None  # None if it rests on a figure or on the text
     scene: str
     method: str
     over: str | list[str] | None = None
     metric: str = "oa"
+    formulas: list[str] = []  # for the rule "formula": each is said to be above zero
+    published: str | None = None  # the paper's number, where it cannot be worked out from the table
+    stand_in: bool = False  # whether it may be tried on any other scene, under the paper's protocol too
 
     @property
     def rivals(self) -> list[str]:
@@ -62,7 +77,7 @@ class Claim(_Strict):
 
 
 class Item(_Strict):
-    """A table or a figure of the paper. One of `Paper.tables` takes its scenes and rows from there."""
+    """A table or a figure of the paper. One that names no scene takes its scenes and rows from `Paper.tables`."""
 
     scenes: list[str] = []
     rows: list[str] = []  # those without whose records it cannot be made
@@ -102,11 +117,12 @@ class Paper(_Strict):
 
     def table_for(self, scene: str) -> str | None:
         """The number of the first table with results on a scene. None if the paper does not use the scene."""
+        scene = whole_scene(scene)
         return next((number for number, table in self.tables.items() if scene in table.results), None)
 
     def printed(self, scene: str, method: str) -> dict[str, float]:
         """A method's printed values on a scene, by metric, from the first table that has them."""
-        rows = (table.results.get(scene, {}).get(method) for table in self.tables.values())
+        rows = (table.results.get(whole_scene(scene), {}).get(method) for table in self.tables.values())
         return next(filter(None, rows), {})
 
 
@@ -119,7 +135,9 @@ def load_paper(name: str) -> Paper:
     if name not in files:
         raise HsiError.unknown("paper", name, files)
     try:
-        return Paper.model_validate(yaml.safe_load(files[name].read_bytes()))
+        return Paper.model_validate(
+            yaml.load(files[name].read_bytes(), getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+        )
     except ValidationError as error:
         first = error.errors()[0]
         raise HsiError(f"{files[name]}: {'.'.join(map(str, first['loc']))}: {first['msg']}.") from None

@@ -11,14 +11,12 @@ from hsi_lib.report.metrics import METRICS
 from hsi_lib.report.published import Paper
 from hsi_lib.report.statistics import mean_and_spread
 from hsi_lib.report.table import Table
-from hsi_lib.report.verdicts import follows, select_row
+from hsi_lib.report.verdicts import following, results_only, select_row
 from hsi_lib.runs.results import Results
 
 
 def _reproductions(paper: Paper, results: Results, scene: str) -> Results:
-    return Results(
-        [(r, rec) for r, rec in results.entries if rec and rec.is_result and follows(paper, r, scene)]
-    )
+    return following(paper, results_only(results), scene)
 
 
 def _label(paper: Paper, number: str, key: str) -> str:
@@ -34,7 +32,7 @@ def _caption(paper: Paper, number: str, scenes: list[str], about: str) -> str:
     return f"{paper.heading(number)} on {where}{about} {table.caption}{''.join(notes)}"
 
 
-def _not_run(paper: Paper, number: str, scenes: list[str]) -> Table:
+def _not_run(paper: Paper, number: str, scenes: list[str], part: int) -> Table:
     rows: dict[str, dict[str, object]] = {}
     for scene in scenes:
         prefix = f"{scene_title(scene)}: " * (len(scenes) > 1)
@@ -48,7 +46,9 @@ def _not_run(paper: Paper, number: str, scenes: list[str]) -> Table:
     ours = "Ours" if len(scenes) > 1 else f"Ours on {scene_title(scenes[0])}"
     caption = _caption(paper, number, scenes, ", as printed.")
     return Table.of(
-        (row | {ours: "not run"} for row in rows.values()), caption, f"{paper.method}-table-{number}"
+        (row | {ours: "not run"} for row in rows.values()),
+        caption,
+        f"{paper.method}-table-{number}" + f"-{part + 1}" * (part > 0),
     )
 
 
@@ -80,11 +80,11 @@ def _with_ours(paper: Paper, number: str, scene: str, results: Results) -> Table
 
 
 def table_beside(paper: Paper, number: str, results: Results) -> list[Table]:
-    """One table for each of its scenes that has records, published beside ours, and one for all that have none."""
+    """One table for each of its scenes that has records, published beside ours, and one for each two that have none."""
     found = {scene: _reproductions(paper, results, scene) for scene in paper.table(number).results}
     tables = [_with_ours(paper, number, scene, own) for scene, own in found.items() if own.records]
     lacking = [scene for scene, own in found.items() if not own.records]
-    return tables + ([_not_run(paper, number, lacking)] if lacking else [])
+    return tables + [_not_run(paper, number, lacking[i : i + 2], i // 2) for i in range(0, len(lacking), 2)]
 
 
 def how_to_run(paper: Paper, number: str, results: Results, notebook: str) -> Markdown:
@@ -97,6 +97,11 @@ def how_to_run(paper: Paper, number: str, results: Results, notebook: str) -> Ma
     fetch = [shlex.join(["hsi-book", "data", "fetch", s]) for s in lacking if not is_at_hand(get_entry(s))]
     lines = [f"{line}  # downloads it, or says how to get it" for line in fetch] + commands
     return Markdown("\n".join(["```bash", *lines, "```"]) if lines else "")
+
+
+def reprint(paper: Paper, number: str, results: Results, notebook: str) -> list[Table | Markdown]:
+    """`table_beside`, then `how_to_run`."""
+    return [*table_beside(paper, number, results), how_to_run(paper, number, results, notebook)]
 
 
 def class_scores(paper: Paper, number: str, results: Results | None = None) -> Table:

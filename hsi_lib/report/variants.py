@@ -1,6 +1,6 @@
 """Our own rows against each other: their leads on shared splits, and how well each was trained."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -21,8 +21,14 @@ from hsi_lib.runs.results import Results
 SHORT = 2.0  # points of OA under the published value from which a baseline needs explaining
 
 
-def lead_table(rows: Mapping[str, Results], reference: str, metric: str = "f1", name: str = "leads") -> Table:
-    """Rows by their labels, all of one scene and budget, each against the row `reference`."""
+def lead_table(
+    rows: Mapping[str, Results],
+    reference: str,
+    metric: str = "f1",
+    name: str = "leads",
+    also: Sequence[str] = ("oa",),
+) -> Table:
+    """Rows by their labels, all of one scene and budget, each against the row `reference`. `also` are further scores."""
     lines = []
     for label, row in rows.items():
         leads = paired_leads(row, rows[reference], metric) if label != reference else np.empty(0)
@@ -32,11 +38,13 @@ def lead_table(rows: Mapping[str, Results], reference: str, metric: str = "f1", 
                 "Model": label,
                 "Parameters": f"{size:,}" if size else "",
                 "Seeds": len(row.records) or "",
-                **{METRICS[key]: mean_and_spread(row.percent(key)) for key in dict.fromkeys((metric, "oa"))},
+                **{METRICS[key]: mean_and_spread(row.percent(key)) for key in dict.fromkeys((metric, *also))},
                 "Difference": f"{leads.mean():+.2f}" if len(leads) else "",
                 "95% interval": "{:+.1f} … {:+.1f}".format(*interval(leads)) if len(leads) > 1 else "",
             }
         )
+    if not rows[reference].runs:
+        return Table.of(lines, "", name)
     run = rows[reference].runs[0]
     pixels = next((f" with {record['pixels']['train']:,} training pixels" for record in rows[reference]), "")
     caption = (
@@ -46,14 +54,14 @@ def lead_table(rows: Mapping[str, Results], reference: str, metric: str = "f1", 
     return Table.of(lines, caption, name)
 
 
-def lead_in_words(ours: Results, theirs: Results, metric: str = "oa") -> str:
+def lead_in_words(ours: Results, theirs: Results, metric: str = "oa", decimals: int = 1) -> str:
     """Such as "+2.1 points, a gain (95% interval +0.4 to +3.8, 3 seeds)"."""
     leads = paired_leads(ours, theirs, metric)
     if len(leads) < 2:
-        return f"{leads[0]:+.1f} points on one seed" if len(leads) else "not run"
+        return f"{leads[0]:+.{decimals}f} points on one seed" if len(leads) else "not run"
     kind = {"holds": "a gain", "does not hold": "a loss"}.get(judge_ordering(leads), "no clear change")
-    low, high = interval(leads)
-    return f"{leads.mean():+.1f} points, {kind} (95% interval {low:+.1f} to {high:+.1f}, {len(leads)} seeds)"
+    mean, low, high = (f"{value:+.{decimals}f}" for value in (leads.mean(), *interval(leads)))
+    return f"{mean} points, {kind} (95% interval {low} to {high}, {len(leads)} seeds)"
 
 
 def show_leads(panels: Mapping[str, Mapping[str, Results]], metric: str = "f1") -> BookFigure | None:
@@ -80,10 +88,13 @@ def show_leads(panels: Mapping[str, Mapping[str, Results]], metric: str = "f1") 
 
 def _recipe(settings: Mapping[str, Any]) -> dict[str, object]:
     patch, components = settings.get("patch_size"), settings.get("components")
+    steps = settings.get("steps") or settings.get("max_steps")
     return {
         "Patch": f"{patch}×{patch}" if patch else "",
         "Components": components or "",
-        "Length": f"{settings['epochs']}\u00a0epochs" if patch else f"{settings['steps']}\u00a0steps",
+        "Length": "≤\u00a0" * bool(patch) + f"{steps}\u00a0steps"
+        if steps
+        else f"{settings['epochs']}\u00a0epochs",
         "Rate": f"{settings['lr']:g}",
         "Turned": "yes" if settings["augment"] else "no",
     }

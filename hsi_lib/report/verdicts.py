@@ -1,14 +1,16 @@
 """The rules that decide a claim. They were fixed before any run, and serve the whole book."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
+from hsi_lib.report.formulas import Formula, Term
 from hsi_lib.report.leads import by_seed, converged, paired_leads, share_ahead
-from hsi_lib.report.published import Claim, Paper, Row
+from hsi_lib.report.published import Claim, Paper, Row, whole_scene
 from hsi_lib.report.statistics import interval, mean_and_spread
 from hsi_lib.runs.results import Results
 
@@ -16,6 +18,8 @@ if TYPE_CHECKING:
     from hsi_lib.runs.run import Run
 
 Verdict = Literal["holds", "does not hold", "inconclusive", "not run"]
+Costs = Mapping[str, Mapping[str, np.ndarray]]  # row → kind → measurements, as `measure_costs` gives them
+MEASURED = "measured"  # in place of a budget, for a claim that needs no training
 
 
 def tolerance(published: float) -> float:
@@ -64,36 +68,79 @@ def select_row(paper: Paper, results: Results, key: str) -> Results:
     return Results([entry for entry in results.entries if paper.key_of(entry[0]) == key])
 
 
+def select_rows(paper: Paper, results: Results, keys: Iterable[str]) -> dict[str, Results]:
+    """Several rows by their names, in the order of `keys`."""
+    return {paper.names[key]: select_row(paper, results, key) for key in keys}
+
+
 def follows(paper: Paper, run: "Run", scene: str) -> bool:
-    """Whether a run is on that scene under the paper's own protocol."""
-    return run.scene_name == scene and run.protocol == paper.method
+    """Whether a run is on that scene, or on its labelled spectra, under one of the paper's own protocols."""
+    return (
+        scene in (run.scene_name, whole_scene(run.scene_name))
+        and run.protocol.partition("/")[0] == paper.method
+    )
+
+
+def following(paper: Paper, results: Results, scene: str) -> Results:
+    """The runs that `follows` accepts. A row that has records on the image and on its spectra keeps the image's."""
+    entries = [entry for entry in results.entries if follows(paper, entry[0], scene)]
+    on_image = {(run.label, run.budget) for run, record in entries if record and run.scene_name == scene}
+    return Results(
+        [e for e in entries if e[0].scene_name == scene or (e[0].label, e[0].budget) not in on_image]
+    )
 
 
 def _published(paper: Paper, claim: Claim) -> str:
     """The printed number behind a claim, in per cent: the accuracy, or the lead over the closest rival."""
+    if claim.published or not claim.table or claim.rule in ("confusion", "measure"):
+        return claim.published or ""
     table = paper.table(claim.table)
     decimals = table.decimals - round(math.log10(table.scale))
-    if claim.rule in ("confusion", "measure"):
-        return ""
+    if claim.rule == "formula":
+        label = claim.metric.partition(":")[2]
+
+        def printed(term: Term) -> float:
+            scene = term.scene or claim.scene
+            return (
+                table.classes[scene][term.row][int(label) - 1]
+                if label
+                else table.results[scene][term.row][claim.metric]
+            )
+
+        return f"{min(Formula.parse(text).value(printed) for text in claim.formulas):+.{decimals}f}"
     if claim.rule == "classes":
         scores = table.classes[claim.scene]
         return f"{min(share_ahead(scores[claim.method], scores[rival]) for rival in claim.rivals):+.1f}"
     rows = {**{key: paper.printed(claim.scene, key) for key in claim.rivals}, **table.results[claim.scene]}
     keys = [key for key in (claim.method, *claim.rivals) if rows[key]]  # a rival may be a control of ours
     own, *rivals = (table.scale * rows[key][claim.metric] for key in keys)
+    if claim.rule == "cost":
+        return f"{100 * (own / min(rivals) - 1):+.1f}%"
     return f"{own - max(rivals):+.{decimals}f}" if rivals else f"{own:.{decimals}f}"
 
 
-def _decide(paper: Paper, claim: Claim, results: Results, budget: str, stand_in: str | None) -> Judgement:
-    """On runs of one scene, protocol and budget. Only results count: no test run, and no changed option."""
-    results = Results([(run, record) for run, record in results.entries if record and record.is_result])
-    ours, published = select_row(paper, results, claim.method), _published(paper, claim)
+def results_only(results: Results) -> Results:
+    """Without the runs that have no record, and those that only test the code."""
+    return Results([(run, record) for run, record in results.entries if record and record.is_result])
+
+
+def _decide(
+    paper: Paper, claim: Claim, on: Callable[[str], Results], budget: str, stand_in: str | None
+) -> Judgement:
+    """`on` gives a scene's runs, of one protocol and budget. Only results count: no test, and no changed option."""
+
+    def row(key: str, scene: str | None = None) -> Results:
+        return select_row(paper, results_only(on(scene or claim.scene)), key)
+
+    ours, published = row(claim.method), _published(paper, claim)
     if claim.rule == "accuracy":
         values = np.array([100 * record["metrics"][claim.metric] for record in by_seed(ours).values()])
         verdict = judge_accuracy(float(published), values, budget)
         return Judgement(claim, budget, len(values), published, mean_and_spread(values), verdict)
-    rivals = {key: select_row(paper, results, key) for key in claim.rivals}
+    rivals = {key: row(key) for key in claim.rivals if claim.rule != "cost"}
     leads = {key: paired_leads(ours, rival, claim.metric, claim.rule) for key, rival in rivals.items()}
+    for text in claim.formulas:
+        leads[text] = Formula.parse(text).by_seed(lambda term: row(term.row, term.scene), claim.metric)
     tried = [key for key in leads if len(leads[key])]
     if not tried:
         return Judgement(claim, budget, 0, published, "not run", "not run")
@@ -110,36 +157,57 @@ def _decide(paper: Paper, claim: Claim, results: Results, budget: str, stand_in:
 
 def judge(paper: Paper, claim: Claim, results: Results, budget: str) -> Judgement:
     """Decide a claim on the runs of one budget that followed the paper's protocol."""
-    entries = [
-        entry for entry in results.select(budget=budget).entries if follows(paper, entry[0], claim.scene)
-    ]
-    return _decide(paper, claim, Results(entries), budget, None)
+    runs = results.select(budget=budget)
+    return _decide(paper, claim, cache(lambda scene: following(paper, runs, scene)), budget, None)
 
 
-def judge_all(paper: Paper, results: Results) -> list[Judgement]:
+def judge_cost(paper: Paper, claim: Claim, costs: Costs) -> Judgement:
+    """The method has to cost less than each rival. An exact count decides at once, and timings as an ordering does."""
+    changes = {
+        key: 100 * (costs[claim.method][claim.metric] / costs[key][claim.metric] - 1) for key in claim.rivals
+    }
+    closest = max(changes, key=lambda key: changes[key].mean())
+    verdict = judge_against_all([-np.resize(change, max(len(change), 2)) for change in changes.values()])
+    reproduced = f"{changes[closest].mean():+.1f}%"
+    return Judgement(claim, MEASURED, 1, _published(paper, claim), reproduced, verdict, None, closest)
+
+
+def judge_all(paper: Paper, results: Results, costs: Costs | None = None) -> list[Judgement]:
     """Each claim at each budget that has runs for it; once, as not run, if none has."""
     judgements = []
     for claim in paper.claims:
         each = [judge(paper, claim, results, budget) for budget in ("paper", "laptop")]
+        each += [judge_cost(paper, claim, costs)] if costs and claim.rule == "cost" else []
         judgements += [judgement for judgement in each if judgement.seeds] or each[:1]
     return judgements
 
 
-def stand_ins(paper: Paper, results: Results) -> list[Results]:
-    """The runs that were declared as the paper's rows under another protocol, by scene, protocol and budget."""
+def settings_of(results: Results) -> list[Results]:
+    """The runs that were declared as a paper's rows, by scene, protocol and budget."""
     found: dict[tuple[str, str, str], list] = {}
     for run, record in results.entries:
-        if isinstance(run.label, Row) and run.protocol != paper.method:
+        if isinstance(run.label, Row):
             found.setdefault((run.scene_name, run.protocol, run.budget), []).append((run, record))
     return [Results(entries) for entries in found.values()]
 
 
+def _may_stand_in(paper: Paper, claim: Claim, run: "Run") -> bool:
+    if claim.stand_in:
+        return not follows(paper, run, claim.scene)
+    allowed = claim.table is not None and paper.table(claim.table).stand_in
+    return allowed and bool(claim.rivals) and not follows(paper, run, run.scene_name)
+
+
 def judge_stand_ins(paper: Paper, results: Results) -> list[Judgement]:
     """Each claim that a stand-in can speak to, on each stand-in that has runs for it."""
+
+    def on(runs: Results, claim: Claim) -> Judgement:
+        return _decide(paper, claim, lambda _: runs, runs.runs[0].budget, runs.runs[0].scene_name)
+
     each = (
-        _decide(paper, claim, runs, runs.runs[0].budget, runs.runs[0].scene_name)
-        for runs in stand_ins(paper, results)
+        on(runs, claim)
+        for runs in settings_of(results)
         for claim in paper.claims
-        if paper.table(claim.table).stand_in and claim.rivals
+        if _may_stand_in(paper, claim, runs.runs[0])
     )
     return [judgement for judgement in each if judgement.seeds]

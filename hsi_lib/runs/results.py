@@ -69,6 +69,13 @@ class Results:
     def without(self, *methods: str) -> "Results":
         return Results([entry for entry in self.entries if entry[0].method not in methods])
 
+    def fullest(self) -> "Results":
+        """The runs of the budget that has the most records."""
+        budgets = dict.fromkeys(run.budget for run in self.runs)
+        return max(
+            (self.select(budget=each) for each in budgets), key=lambda own: len(own.records), default=self
+        )
+
     def groups(self) -> list["Results"]:
         """One for each row of a table: the runs that differ in nothing but their seed."""
         rows: dict[tuple[str, str], list] = {}
