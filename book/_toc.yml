@@ -15,11 +15,18 @@ parts:
       - file: notebooks/cscn/method
   - caption: CAM-HSNet
     chapters:
+      - file: notebooks/camhsnet/verdicts
       - file: notebooks/camhsnet/comparison
+      - file: notebooks/camhsnet/ablations
       - file: notebooks/camhsnet/method
   - caption: SymAE
     chapters:
+      - file: notebooks/symae/verdicts
       - file: notebooks/symae/comparison
+      - file: notebooks/symae/features
+      - file: notebooks/symae/ablations
+      - file: notebooks/symae/spatial
+      - file: notebooks/symae/unsupervised
       - file: notebooks/symae/method
   - caption: CMC-GAN
     chapters:
@@ -27,7 +34,9 @@ parts:
       - file: notebooks/cmcgan/method
   - caption: LGSF
     chapters:
+      - file: notebooks/lgsf/verdicts
       - file: notebooks/lgsf/comparison
+      - file: notebooks/lgsf/ablations
       - file: notebooks/lgsf/method
   - caption: Across the papers
     chapters:

@@ -1,4 +1,4 @@
-"""The baselines of CSCN's tables: their sizes, their own layers against formulas, and their two paths."""
+"""The baselines: their sizes, their own layers against formulas, and their two paths."""
 
 import numpy as np
 import pytest
@@ -7,14 +7,26 @@ import torch.nn.functional as F
 
 import hsi_lib as hsi
 from hsi_lib.data.scaling import Scaler
-from hsi_lib.models.baselines import clsje, dbda, enlfcn, morphformer, ssdgl
+from hsi_lib.models.baselines import amsm2esl, clsje, dbda, enlfcn, mcm, morphformer, ssdgl, unmixing
 from hsi_lib.models.image import Points
 from hsi_lib.models.layers import winograd
 from hsi_lib.models.layers.ops3d import set_path
 from hsi_lib.training.trainer import Trainer
 
 PATCH = ("dbda", "sstn", "ssftt", "morphformer", "gscvit", "cnn3d", "fcn3d")
-IMAGE = ("enlfcn", "freenet", "ssdgl", "clsje", "sahrnet", "ssfcn")
+PATCH += (
+    "contextnet",
+    "ms3dnet",
+    "dpyresnet",
+    "amsm2esl",
+    "gated_cnn",
+    "hamida_cnn",
+    "mcm",
+    "r2d",
+    "spectralformer",
+)
+SPECTRUM = ("hu_cnn", "cnn1d", "vit")
+IMAGE = ("enlfcn", "freenet", "ssdgl", "clsje", "sahrnet", "ssfcn", "fullycontnet")
 
 
 def untrained(name, n_bands, n_classes, budget="smoke", **options):
@@ -42,8 +54,10 @@ def loss_and_gradients(model, *batch):
     return loss, torch.cat([gradient.flatten() for gradient in gradients])
 
 
-@pytest.mark.parametrize("size", [{}, {"patch_size": 16}], ids=["own", "cscn"])
-@pytest.mark.parametrize("name", PATCH)
+@pytest.mark.parametrize(
+    ("name", "size"),
+    [(name, {}) for name in PATCH + SPECTRUM] + [(name, {"patch_size": 16}) for name in PATCH],
+)
 def test_the_paths_of_a_patch_method_agree(name, size, monkeypatch):
     monkeypatch.setattr(F, "dropout", lambda x, *_: x)  # its draws follow the layout in memory
     literal, tuned = both_paths(name, **size)
@@ -61,20 +75,22 @@ def test_the_paths_of_a_patch_method_agree(name, size, monkeypatch):
 
 @pytest.mark.parametrize("name", IMAGE)
 def test_the_paths_of_a_whole_image_method_agree(name):
-    staged = {} if name in ("enlfcn", "ssfcn") else {"widths": (32, 32, 64)}
+    staged = {} if name in ("enlfcn", "ssfcn", "fullycontnet") else {"widths": (32, 32, 64)}
     literal, tuned = both_paths(name, **staged)
     points = Points(torch.tensor([0, 7, 19]), torch.tensor([23, 3, 0]), torch.tensor([0, 5, 16]))
-    batch = torch.randn(1, 20, 24, 20).double().permute(0, 3, 1, 2), points
+    batch = torch.randn(1, 20 + 4 * (name == "fullycontnet"), 24, 20).double().permute(0, 3, 1, 2), points
     torch.testing.assert_close(
         loss_and_gradients(tuned, *batch), loss_and_gradients(literal, *batch), rtol=1e-4, atol=1e-6
     )
 
 
-@pytest.mark.parametrize("name", [name for name in PATCH + IMAGE if name != "fcn3d"])  # that one ends in fp32
+@pytest.mark.parametrize(
+    "name", [name for name in PATCH + SPECTRUM + IMAGE if name != "fcn3d"]
+)  # that one ends in fp32
 def test_the_gradient_is_the_slope(name):
     """Both paths could share a fault: torch's batch normalisation has one for some layouts with an axis of 1."""
     model = both_paths(name)[1]
-    n, side = (3, model.options.patch_size) if name in PATCH else (1, 16)
+    n, side = (3, model.options.patch_size) if name not in IMAGE else (1, max(16, 2 * model.multiple))
     x, parameters = (
         torch.randn(n, side, side, 20).double().permute(0, 3, 1, 2),
         list(model.network_.parameters()),
@@ -185,7 +201,7 @@ def test_a_users_method_keeps_its_name_when_the_book_gains_one_like_it(monkeypat
     assert isinstance(hsi.create_method("freenet"), Own) and hsi.method_names().count("freenet") == 1
 
 
-@pytest.mark.parametrize("name", PATCH + IMAGE)
+@pytest.mark.parametrize("name", PATCH + SPECTRUM + IMAGE)
 def test_bf16_trains_to_about_the_same_loss(name, tiny_scene, tiny_split):
     """It is the default only on hardware that has it, so elsewhere no other test would enter it."""
     losses = []
@@ -195,3 +211,83 @@ def test_bf16_trains_to_about_the_same_loss(name, tiny_scene, tiny_split):
         assert model.predict(tiny_scene.cube[:6, :6]).all()
         losses.append(model.curves_["train"]["loss"][0][1])
     assert losses[1] == pytest.approx(losses[0], rel=0.1)
+
+
+def test_the_pyramid_widens_evenly_from_its_stem_to_four_times_64():
+    network = torch.nn.Sequential(*untrained("dpyresnet", 200, 16, "paper").network_)
+    assert [unit.branch[1].out_channels for unit in network[2:11]] == [21, 27, 32, 37, 43, 48, 53, 59, 64]
+    assert network[:11](torch.zeros(2, 200, 9, 9)).shape == (2, 256, 2, 2)
+
+
+def test_hus_kernel_and_pool_follow_the_number_of_bands():
+    conv, pool = untrained("hu_cnn", 200, 16, "paper").network_.layers[:2]
+    assert (conv.kernel_size, pool.kernel_size) == ((23,), 5)
+
+
+def test_the_transformers_have_a_token_for_each_band_and_spectralformer_three_fusions():
+    block = 2 * 128 + 64 * 192 + 65 * 64 + 65 * 8 + 9 * 64
+    vit = 2 * 64 + 64 + 201 * 64 + 5 * block + 128 + 65 * 16
+    assert untrained("vit", 200, 16, "paper").n_parameters == vit
+    assert untrained("spectralformer", 200, 16, "paper").n_parameters == vit + 2 * 64 + 3 * 201 * (
+        2 * 201 + 1
+    )
+
+
+def test_a_covariance_map_is_that_of_its_window():
+    patch = torch.randn(1, 4, 5, 5)
+    expected = [patch[0, :, 1:4, 1:4].flatten(1).cov(), patch[0].flatten(1).cov()]
+    torch.testing.assert_close(mcm.covariance_maps(patch)[0], torch.stack(expected))
+
+
+def test_r2d_on_a_patch_reads_its_mean_spectrum():
+    network, patches = untrained("r2d", 12, 3, patch_size=3).network_.eval(), torch.randn(2, 12, 3, 3)
+    torch.testing.assert_close(network(patches), network(patches.mean((2, 3), keepdim=True)))
+
+
+def test_the_adaptive_mask_keeps_the_centres_field():
+    patch = torch.zeros(1, 2, 5, 5)
+    patch[..., 3:] = 4
+    assert amsm2esl.adaptive_mask(patch, 0.2)[0, 0].tolist() == [[1, 1, 1, 0, 0]] * 5
+
+
+def test_distance_covariance_is_positive_and_its_root_squares_back():
+    torch.manual_seed(0)
+    bands, centring = torch.randn(4, 9).double(), torch.eye(4).double() - 1 / 4
+    matrix = amsm2esl.distance_covariance(bands, torch.tensor(1.0))
+    torch.testing.assert_close(matrix, -centring @ torch.cdist(bands, bands) @ centring, atol=0.01, rtol=0)
+    raised = amsm2esl.Rectify.apply(matrix)
+    assert torch.linalg.eigvalsh(raised)[0] == pytest.approx(amsm2esl.FLOOR)
+    root = amsm2esl.rough_root(raised, steps=30)
+    torch.testing.assert_close(root @ root, raised)
+
+
+def test_rectifying_has_a_gradient_at_equal_eigenvalues():
+    matrix = torch.diag(torch.tensor([-1.0, -1, 2, 2])).double().requires_grad_()
+    assert torch.autograd.gradcheck(lambda m: amsm2esl.Rectify.apply((m + m.T) / 2), matrix)
+
+
+def test_unmixing_finds_the_mixture():
+    spectra, labels = np.random.RandomState(0).rand(6, 30), np.array([1, 1, 2, 2, 3, 3])
+    model = hsi.create_method("unmixing", scaling="none", iterations=500).fit(spectra, labels)
+    mixture = np.array([0.7, 0, 0, 0, 0.3, 0]) @ unmixing.unit(spectra)
+    found = model.abundances(mixture[None].astype(np.float32))[0] * np.linalg.norm(mixture)
+    np.testing.assert_allclose(found, [0.7, 0, 0, 0, 0.3, 0], atol=0.02)
+
+
+def test_the_first_noise_fraction_is_the_smooth_signal_not_the_loud_noise():
+    random, ramp = np.random.RandomState(0), np.tile(np.linspace(0, 1, 30), (30, 1))
+    cube = np.stack([ramp + 0.01 * random.randn(30, 30), 9 * random.randn(30, 30)], axis=2)
+    labels = np.zeros((30, 30), dtype=int)
+    labels[0, :2] = 1, 2
+    for scaling, follows in (("mnf", True), ("whiten", False)):
+        first = hsi.create_method("knn", scaling=scaling, components=1).fit(cube, labels).prepare(cube)
+        assert (abs(np.corrcoef(first.ravel(), ramp.ravel())[0, 1]) > 0.99) == follows
+    with pytest.raises(hsi.HsiError, match="needs neighbouring pixels"):
+        hsi.create_method("knn", scaling="mnf").fit(cube[0], labels[0])
+
+
+def test_a_validation_share_comes_out_of_each_class_of_the_training_pixels(tiny_scene):
+    labels = hsi.splits.counts(tiny_scene, [10, 4, 15]).train_labels
+    task = hsi.create_method("sstn", validation_share=0.2)._task(tiny_scene.cube, labels, None)
+    assert (list(task.train.counts), list(task.validation.counts)) == ([8, 4, 12], [2, 0, 3])
+    np.testing.assert_array_equal((task.train.labels + task.validation.labels)[0], labels)

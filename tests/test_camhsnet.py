@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 import torch
 import torch.nn.functional as F
-from torch.utils.flop_counter import FlopCounterMode
 
 import hsi_lib as hsi
+from hsi_lib.costs import peak_bytes
 from hsi_lib.errors import HsiError
 from hsi_lib.models.baselines.ssrn import SSRNetwork
 from hsi_lib.models.camhsnet.network import CMM, CAMHSNetwork, ConvFFN
@@ -49,13 +49,19 @@ def test_sizes_are_those_of_table_8():
     assert size(CAMHSNetwork(200, 16)) == pytest.approx(257_200, rel=0.01)
 
 
-def test_camhsnet_trades_parameters_for_arithmetic_as_table_8_says():
-    def flops(kind):
-        with FlopCounterMode(display=False) as counter, torch.device("meta"):
-            kind(200, 16, tuned=False).eval()(torch.zeros(1, 200, 9, 9))
-        return counter.get_total_flops()
+def test_the_costs_are_those_of_table_8():
+    costs = hsi.measure_costs(NETWORKS, 200, 16, repeats=1)
+    assert [f"{costs[name]['mflops'][0]:.2f}" for name in ("ssrn", "a2s2k")] == ["311.59", "335.93"]
+    assert costs["camhsnet"]["mflops"][0] == pytest.approx(471.08, rel=0.025)
+    assert costs["a2s2k"]["largest"][0] == 128 * (24 * 97 + 1)
+    with pytest.raises(HsiError, match="svm does not"):
+        hsi.measure_costs(["svm"], 200, 16)
 
-    assert flops(CAMHSNetwork) / flops(A2S2KNetwork) == pytest.approx(471.08 / 335.93, rel=0.03)
+
+def test_peak_memory_counts_what_is_held_at_once_and_not_what_was_freed():
+    layers = torch.nn.Sequential(torch.nn.Tanh(), torch.nn.Flatten(), torch.nn.Tanh(), torch.nn.Tanh())
+    with torch.no_grad():
+        assert peak_bytes(layers, torch.ones(1, 10, 10)) == 400 + 2 * 400
 
 
 def test_the_ablation_cases_on_pavia_add_one_module_each():

@@ -8,6 +8,7 @@ import pytest
 import hsi_lib as hsi
 from hsi_lib import report
 from hsi_lib.report import leads, verdicts
+from hsi_lib.report.formulas import Formula, value_of
 from hsi_lib.report.metrics import Scores
 from hsi_lib.runs.record import Record
 from hsi_lib.runs.results import Results
@@ -17,15 +18,13 @@ FEW = hsi.Protocol("per_class", train=10)
 TWELVE = PAPER.claims[3].rivals
 
 
-def made_up(rows, protocol=FEW, declared=True, budget="laptop"):
+def made_up(rows, protocol=FEW, declared=True, budget="laptop", paper=PAPER, scene="indian_pines"):
     """Rows by key. Each seed is a per cent for every score and measure, or a confusion matrix."""
     entries = []
     for key, seeds in rows.items():
         variant = ("cscn", {"steps": 7})
-        methods = PAPER.rows({key: variant}) if declared else {PAPER.names[key]: variant}
-        for run, value in zip(
-            hsi.grid(methods, "indian_pines", protocol, budget, len(seeds)), seeds, strict=True
-        ):
+        methods = paper.rows({key: variant}) if declared else {paper.names[key]: variant}
+        for run, value in zip(hsi.grid(methods, scene, protocol, budget, len(seeds)), seeds, strict=True):
             confusion = np.array(value) if np.ndim(value) else np.eye(2)
             classes = tuple(range(1, len(confusion) + 1))
             scores = Scores(classes, confusion).as_dict()
@@ -76,7 +75,9 @@ def test_no_ordering_is_claimed_against_a_rival_that_has_not_converged(fits):
     results = made_up({"cscn": [99, 99.1], **{key: [90, 90.2] for key in TWELVE}}, "cscn")
     assert verdicts.judge(PAPER, PAPER.claims[3], results, "laptop").verdict == "holds"
     fits["SSTN"] = 97.9
-    assert verdicts.judge(PAPER, PAPER.claims[3], results, "laptop").verdict == "holds"  # a variant of its own
+    assert (
+        verdicts.judge(PAPER, PAPER.claims[3], results, "laptop").verdict == "holds"
+    )  # a variant of its own
     for run in results.runs:
         run.method = PAPER.key_of(run)
     assert verdicts.judge(PAPER, PAPER.claims[3], results, "laptop").verdict == "inconclusive"
@@ -151,3 +152,106 @@ def test_a_baseline_far_under_its_published_accuracy_is_named():
     assert (
         "1 of the 2 baselines" in (text := report.shortfalls(PAPER, rows).data) and "FreeNet (-2.10)" in text
     )
+
+
+SYMAE, CAMHSNET, LGSF = map(report.load_paper, ("symae", "camhsnet", "lgsf"))
+
+
+def judged(paper, claim, results, costs=None):
+    return next(j for j in verdicts.judge_all(paper, results, costs) if j.claim.id == claim)
+
+
+def test_a_formula_reads_findings_and_a_table_of_spectra_counts_as_its_scene():
+    results = made_up({"study": [90, 90]}, "symae", paper=SYMAE, scene="ksc_spectra")
+    for record, virtual in zip(results, (93, 93.1), strict=True):
+        record.fields["findings"] = {
+            "knn_virtual": virtual,
+            "knn_raw": 80,
+            "knn_smoothed": 94,
+            "worst_residual": 20,
+        }
+    assert judged(SYMAE, "C15", results).reproduced == "+30.00 ± 0.00"
+    assert (judged(SYMAE, "C17", results).verdict, judged(SYMAE, "C18", results).verdict) == (
+        "does not hold",
+        "not run",
+    )
+
+
+def test_a_formula_may_span_two_scenes():
+    nets = ("sstn", "fullycontnet", "a2s2k", "amsm2esl")
+
+    def scene(name, plain, coded):
+        rows = dict.fromkeys(nets, plain) | {f"{key}_coded": coded for key in nets}
+        return made_up(rows, "symae", paper=SYMAE, scene=name)
+
+    disjoint = scene("pavia_university_fixed", [80, 70], [85, 75.2])
+    assert judged(SYMAE, "C37", disjoint).verdict == "not run"
+    judgement = judged(SYMAE, "C37", disjoint + scene("pavia_university", [98, 98], [99, 99]))
+    assert (judgement.published, judgement.reproduced, judgement.verdict) == (
+        "+4.19",
+        "+4.10 ± 0.14",
+        "holds",
+    )
+
+
+def test_a_row_on_the_whole_image_outranks_the_same_row_on_its_spectra():
+    table, image = (
+        made_up({"symae": [oa]}, "symae", paper=SYMAE, scene=name)
+        for name, oa in (("ksc_spectra", 80), ("ksc", 95))
+    )
+    assert [judged(SYMAE, "C4", results).reproduced for results in (table, image + table)] == [
+        "80.00",
+        "95.00",
+    ]
+
+
+@pytest.mark.parametrize("text", ["a-b", "a - ", "a * b", "3", "a / x", "__import__('os')"])
+def test_a_malformed_formula_is_refused(text):
+    with pytest.raises(hsi.HsiError, match="not a sum of rows"):
+        Formula.parse(text)
+
+
+def test_the_value_of_one_class_and_the_smoothness_of_a_map(monkeypatch):
+    (record,) = made_up({"cscn": [mixed(25, 0)]})
+    assert [value_of(record, name) for name in ("recall:1", "precision:2", "recall:9", "other")] == [
+        75,
+        80,
+        None,
+        None,
+    ]
+    monkeypatch.setattr(Record, "prediction", np.array([[1, 1, 2], [1, 1, 2]], dtype=np.uint8))
+    assert value_of(record, "smoothness") == pytest.approx(100 * 5 / 7)
+
+
+@pytest.mark.parametrize(
+    ("steady", "loose", "verdict"),
+    [([80, 80.1, 80, 80.1], [70, 80, 70, 80], "holds"), ([80, 80.1], [70, 80], "inconclusive")],
+)
+def test_a_spread_needs_more_than_two_seeds(steady, loose, verdict):
+    found = verdicts.judge_stand_ins(CAMHSNET, made_up({"matched": steady, "case_1": loose}, paper=CAMHSNET))
+    assert [j.verdict for j in found if j.claim.id == "C16"] == [verdict]
+
+
+@pytest.mark.parametrize(
+    ("seconds", "verdict"),
+    [([2, 2.1, 2], "holds"), ([2, 0.5, 1], "inconclusive"), ([0.5, 0.5, 0.51], "does not hold")],
+)
+def test_a_count_decides_at_once_and_a_timing_by_its_interval(seconds, verdict):
+    costs = {
+        key: {"seconds": np.ones(3)} | dict.fromkeys(("parameters", "largest", "mflops"), np.array([size]))
+        for key, size in (("ssrn", 8), ("a2s2k", 10), ("camhsnet", 9))
+    }
+    costs["camhsnet"]["seconds"] = np.array(seconds)
+    found = [judged(CAMHSNET, claim, Results([]), costs) for claim in ("C10", "C11", "C13")]
+    assert [j.verdict for j in found] == ["does not hold", "holds", verdict] and found[
+        0
+    ].reproduced == "+12.5%"
+
+
+def test_a_scene_that_the_paper_lacks_stands_in_for_orderings_but_never_for_an_accuracy(monkeypatch):
+    monkeypatch.setattr(Record, "prediction", np.ones((2, 2)))
+    results = made_up({"lgsf": [99, 99.1], "ae_spat": [70, 70]}, "lgsf", paper=LGSF)
+    assert [
+        (j.claim.id, j.verdict) for j in verdicts.judge_stand_ins(LGSF, results) if not j.claim.formulas
+    ] == [("C15", "holds")]
+    assert {j.verdict for j in verdicts.judge_all(LGSF, results)} == {"not run"}

@@ -14,7 +14,7 @@ MOST = 10_000  # pixels of one role; more are sampled
 class Sample(NamedTuple):
     spectra: np.ndarray  # (n, bands), as stored
     labels: np.ndarray
-    index: np.ndarray  # into the scene's flattened labels
+    places: np.ndarray  # into the scene's flattened labels
 
     @classmethod
     def of(cls, scene: Scene, labels: np.ndarray, seed: int, most: int = MOST) -> "Sample":

@@ -1,6 +1,6 @@
 """Tables with a row for each class of a scene. They need the manifest and records, not the scene's files."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -17,7 +17,7 @@ ROLES = ("train", "validation", "test")
 
 
 def outline(name: str, sized: bool = False) -> Scene:
-    """A scene's classes, colours and wavelengths with no data: one pixel of each class or, if `sized`, as many as it has."""
+    """A scene's classes, colours and wavelengths with no data: one pixel of each class, or all if `sized`."""
     entry = get_entry(name)
     labels = np.repeat([c.id for c in entry.classes], [c.size or 1 if sized else 1 for c in entry.classes])
     return Scene(
@@ -37,7 +37,7 @@ def legend_of(results: Results) -> Scene:
 
 
 def split_sizes(protocol: str, scene: str) -> dict[str, list[int]] | None:
-    """The pixels of each class in each role, from the manifest's class sizes. None if the split comes with the scene."""
+    """The pixels of each class in each role, from the manifest's class sizes. None if that takes the image."""
     rule = get_protocol(protocol, scene)
     if rule.settings["rule"] in ("fixed", "halves", "blocks"):
         return None
@@ -53,7 +53,10 @@ def split_table(paper: Paper, number: str) -> Table:
     """A table of training and test pixels as printed, beside those that our protocol gives."""
     (scene, printed), table = next(iter(paper.table(number).classes.items())), paper.table(number)
     ours, names = split_sizes(paper.method, scene), outline(scene).class_names
-    columns = {"Training, paper": printed["train"], "Test, paper": printed["test"]}
+    columns: dict[str, Sequence[float]] = {
+        "Training, paper": printed["train"],
+        "Test, paper": printed["test"],
+    }
     columns |= {"Training, ours": ours["train"], "Test, ours": ours["test"]} if ours else {}
     rows = [
         {"Class": f"{label} {name}"} | {title: f"{values[i]:,.0f}" for title, values in columns.items()}
@@ -118,6 +121,8 @@ def classes_beside(paper: Paper, number: str, results: Results) -> Table:
 def class_rates(paper: Paper, results: Results, keys: Iterable[str]) -> Table:
     """Our recall and precision of each class, for rows of one scene and budget."""
     scene = legend_of(results)
-    caption = f"Ours on {scene.title} in per cent, with the seeds' test pixels pooled. An empty cell was never predicted."
+    caption = (
+        f"Ours on {scene.title} in per cent, with the seeds' test pixels pooled. Empty: never predicted."
+    )
     rows = _by_class(scene, _ours(paper, results, keys, scene))
     return Table.of(rows, caption, f"{paper.method}-classes-{scene.name}")

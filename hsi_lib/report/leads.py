@@ -103,7 +103,7 @@ def _is_variant(rival: Results, ours: Results) -> bool:
 def converged(rival: Results, ours: Results) -> bool:
     """Whether a rival fits its training pixels about as well as the method that is said to beat it.
 
-    That is not asked of a solver that has no steps to cut short, or of the method's own variants, which share its recipe.
+    That is not asked of a solver with no steps to cut short, or of the method's own variants.
     """
     if not any(record.fields.get("curves", True) for record in rival) or _is_variant(rival, ours):
         return True

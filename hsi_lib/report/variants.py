@@ -28,7 +28,7 @@ def lead_table(
     name: str = "leads",
     also: Sequence[str] = ("oa",),
 ) -> Table:
-    """Rows by their labels, all of one scene and budget, each against the row `reference`. `also` are further scores."""
+    """Rows by their labels, all of one scene and budget, each against the row `reference`. `also` adds scores."""
     lines = []
     for label, row in rows.items():
         leads = paired_leads(row, rows[reference], metric) if label != reference else np.empty(0)

@@ -2,8 +2,8 @@
 
 A spectrum y is explained as D x with x ≥ 0, by minimising ‖D x − y‖² / 2 + λ ‖x‖₁ + λ_g Σ_c ‖x_c‖₂.
 
-Departures: SymAE's paper gives only an accuracy. Our dictionary D is the training spectra, grouped by class, and a pixel
-takes the class with the most abundance. All spectra are scaled to unit length.
+Departures: SymAE's paper gives only an accuracy. Our dictionary D is the training spectra, grouped by class, and a
+pixel takes the class with the most abundance. All spectra are scaled to unit length.
 """
 
 from pathlib import Path

@@ -79,6 +79,6 @@ def study(
         arrays |= {
             f"pair_{number}": np.stack([_plane(values[chosen]) for values in spaces.values()]),
             f"pair_{number}_labels": test.labels[chosen],
-            f"pair_{number}_index": test.index[chosen].astype(np.uint32),
+            f"pair_{number}_index": test.places[chosen].astype(np.uint32),
         }
     return findings, arrays

@@ -59,9 +59,8 @@ class SymAE(AutoencodingMethod, CodeClassifier):
     def examine(
         self, scene: Scene, split: Split, drawing: bool
     ) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
-        o, findings, arrays = self.options, {}, {}
-        if o.references:
-            findings, arrays = redatuming.study(self, scene, split, o.references)
+        o = self.options
+        findings, arrays = redatuming.study(self, scene, split, o.references) if o.references else ({}, {})
         if o.clustering:
             numbers, pictures = clustering.study(self.encode, scene, split, self.seed, o.pairs, drawing)
             findings, arrays = findings | numbers, arrays | pictures

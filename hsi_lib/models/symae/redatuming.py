@@ -34,7 +34,8 @@ def study(
     references = random.choice(len(train.labels), count, replace=count > len(train.labels))
     raw = answers(train.spectra, test.spectra)
     smoothed = answers(model.derive(train.spectra), model.derive(test.spectra))
-    within, between, accuracies, arrays = [], [], [], {}
+    within, between, accuracies = [], [], []
+    arrays: dict[str, np.ndarray] = {}
     for reference in references:
         known, asked = (model.redatum(each.spectra, train.spectra[reference]) for each in (train, test))
         left, virtual = test.variance_left(asked), answers(known, asked)
@@ -79,5 +80,5 @@ def _arrays(
         "reference": train.spectra[reference],
         "reference_class": train.labels[reference : reference + 1],
         "nearest": np.array(nearest),
-        "tested": test.index.astype(np.uint32),
+        "tested": test.places.astype(np.uint32),
     }
