@@ -1,5 +1,6 @@
 """The notebooks, the site and the package, as users get them."""
 
+import ast
 import json
 import os
 import re
@@ -12,7 +13,9 @@ import nbformat
 import pytest
 import yaml
 from conftest import ROOT
+from matplotlib.figure import Figure
 
+import hsi_lib as hsi
 from hsi_lib.publishing.notebooks import book_notebooks
 
 NOTEBOOKS = book_notebooks(ROOT)
@@ -54,15 +57,27 @@ def test_every_notebook_and_page_is_in_the_table_of_contents():
 @pytest.mark.parametrize(
     "name", [name for name in NOTEBOOKS if "collect(" in NOTEBOOKS[name].read_text("utf-8")]
 )
-def test_a_notebook_trains_its_runs_at_the_smoke_budget(name, command, tmp_path, monkeypatch):
+def test_a_notebook_trains_its_runs_at_the_smoke_budget(name, tmp_path, monkeypatch):
+    """In this process, which spares each a kernel's start. The tests of batches go through the command."""
+    shown = []
     monkeypatch.chdir(ROOT)
-    words = ("--scene", "synthetic", "--budget", "smoke", "--seeds", 1, "--device", "cpu")
-    status, out, err = command(
-        "run", name, *words, "--results", tmp_path / "records", "--out", tmp_path / "pages"
+    monkeypatch.setenv("HSI_BOOK_RESULTS", str(tmp_path))
+    monkeypatch.setattr("IPython.display.display", lambda *items: shown.extend(items))
+    variables = {}
+    for cell in (
+        cell for cell in nbformat.read(NOTEBOOKS[name], as_version=4).cells if cell.cell_type == "code"
+    ):
+        tree = ast.parse(cell.source)
+        last = tree.body.pop() if isinstance(tree.body[-1], ast.Expr) else None
+        exec(compile(tree, name, "exec"), variables)
+        shown.append(last and eval(compile(ast.Expression(last.value), name, "eval"), variables))
+        if "parameters" in cell.metadata.get("tags", ()):
+            variables |= {"scene": "synthetic", "budget": "smoke", "seeds": 1, "device": "cpu"}
+    for figure in (item for item in shown if isinstance(item, Figure)):
+        figure.draw_without_rendering()
+    assert hsi.Store(tmp_path).folders() and any(
+        "not results" in str(getattr(item, "data", "")) for item in shown
     )
-    assert status == 0 and "Trained 0" not in out, err
-    (page,) = tmp_path.glob("pages/**/*.ipynb")
-    assert "not results" in page.read_text("utf-8")
 
 
 def test_an_absent_scene_is_planned_and_explained(command, tmp_path, monkeypatch):
@@ -96,7 +111,7 @@ def test_from_a_wheel_to_the_site(tmp_path):
     assert all(name in done.stderr for name in NOTEBOOKS)
     for name in NOTEBOOKS:
         page = (site / "notebooks" / f"{name}.html").read_text("utf-8")
-        assert "output stderr" not in page and str(tmp_path) not in page, name
+        assert "output stderr" not in page and "IPython.core" not in page and str(tmp_path) not in page, name
         assert not re.search(r'<(script|link|img)\b[^>]*(src|href)="(https?:)?//', page), name
     records = [
         json.loads(path.read_text()) for path in book.glob("book/results/cscn/indian_pines-paper-*/run.json")

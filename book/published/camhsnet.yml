@@ -190,6 +190,8 @@ claims:
   - {id: C18, rule: ordering, scene: pavia_university, method: field_11,
      over: [field_3, field_5, field_7, field_9, field_13], text: A contextual field of 11 is best}
   - {id: C19, rule: ordering, scene: ksc, method: field_5, over: *not_5, text: A contextual field of 5 is best}
+  - {id: C20, rule: cost, table: "8", scene: indian_pines, method: camhsnet, over: a2s2k, metric: megabytes,
+     text: "No more memory than the parent, by our measure on a CPU"}
 items:
   Table 1: {drawn: true}
   Table 2: {drawn: true}

@@ -340,7 +340,7 @@ claims:
     formulas:
       - 50 - study.worst_residual
   - id: C16
-    text: It leaves under 5% of the variance in most classes
+    text: Redatuming leaves under 5% of the variance in most classes
     rule: formula
     scene: ksc
     method: study
@@ -410,7 +410,7 @@ claims:
     formulas:
       - study.kmeans_gain
   - id: C24
-    text: They do so for the two hard pairs of hammock and pine
+    text: Coherent codes cluster better for the two hard pairs
     rule: formula
     scene: ksc
     method: study
@@ -554,7 +554,7 @@ claims:
     formulas:
       - blocks.kmeans_gain
   - id: C40
-    text: They help more than random groups do
+    text: Groups of 3×3 pixels help more than random groups
     rule: formula
     scene: ksc
     method: blocks

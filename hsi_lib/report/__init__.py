@@ -34,6 +34,7 @@ __getattr__, __all__ = lazy_exports(
         "spectra": ("draw_ribbons", "draw_points", "one_legend", "show_pair_gains"),
         "formulas": ("findings",),
         "text": ("for_markdown", "for_plot"),
+        "blank": ("prose",),
         "figures": ("PALETTE", "subplots"),
         "maps": (
             "class_colours",

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from IPython.display import Markdown
 
+from hsi_lib.report.blank import prose
 from hsi_lib.report.comparison import NOT_RESULTS, RECIPES, scene_title
 from hsi_lib.report.published import Paper, whole_scene
 from hsi_lib.report.table import VERDICT_STYLES, Table
@@ -64,7 +65,7 @@ def summary(
         parts.append(
             f"**Not run on any scene:** {len(untried)} of the {len(paper.claims)} claims. They are about {where}."
         )
-    return Markdown("\n\n".join(parts))
+    return prose("\n\n".join(parts))
 
 
 def _rows(paper: Paper, judgements: Iterable[Judgement], *left_out: str) -> list[dict[str, object]]:

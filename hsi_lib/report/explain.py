@@ -8,6 +8,7 @@ from typing import Any
 from IPython.display import Markdown
 from matplotlib.colors import to_rgba
 
+from hsi_lib.report.blank import prose
 from hsi_lib.report.figures import PALETTE, BookFigure, subplots
 
 FILLS = {
@@ -33,7 +34,7 @@ def departures(methods: Iterable[type]) -> Markdown:
         source, changes = (" ".join(text.split()) for text in (about[0], about[-1]))
         title, _, source = source.partition(": ")
         lines.append(f"- **{title}.** {source} {changes}")
-    return Markdown("\n".join(lines))
+    return prose("\n".join(lines))
 
 
 def diagram(

@@ -6,6 +6,7 @@ from statistics import mode
 import numpy as np
 from IPython.display import Markdown
 
+from hsi_lib.report.blank import prose
 from hsi_lib.report.comparison import printed_cells, scene_title
 from hsi_lib.report.metrics import METRICS
 from hsi_lib.report.published import Paper
@@ -68,7 +69,7 @@ def _with_ours(paper: Paper, number: str, scene: str, results: Results) -> Table
                 row |= {f"Paper's {title}": cells[title], f"Our {title}": mean_and_spread(values)}
                 if i == 0:
                     row["Gap"] = (
-                        f"{values.mean() - table.scale * printed[metric]:+.2f}" if len(values) else ""
+                        f"{values.mean() - table.scale * printed[metric]:+z.2f}" if len(values) else ""
                     )
             rows.append(row)
     pixels = results.records[0]["pixels"]
@@ -96,7 +97,7 @@ def how_to_run(paper: Paper, number: str, results: Results, notebook: str) -> Ma
     commands = [shlex.join(["hsi-book", "run", notebook, "--scene", s, "--budget", "paper"]) for s in lacking]
     fetch = [shlex.join(["hsi-book", "data", "fetch", s]) for s in lacking if not is_at_hand(get_entry(s))]
     lines = [f"{line}  # downloads it, or says how to get it" for line in fetch] + commands
-    return Markdown("\n".join(["```bash", *lines, "```"]) if lines else "")
+    return prose("\n".join(["```bash", *lines, "```"]) if lines else "")
 
 
 def reprint(paper: Paper, number: str, results: Results, notebook: str) -> list[Table | Markdown]:

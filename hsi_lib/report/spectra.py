@@ -46,6 +46,7 @@ def one_legend(figure: BookFigure) -> BookFigure:
         for ax in figure.axes
         for handle, text in zip(*ax.get_legend_handles_labels(), strict=True)
     }
+    found = dict(sorted(found.items(), key=lambda item: item[0].split()[0].zfill(5)))  # classes by their ids
     figure.legend(
         found.values(), found, loc="outside lower center", ncols=4, frameon=False, fontsize=8, markerscale=2.5
     )

@@ -7,6 +7,7 @@ import numpy as np
 from IPython.display import Markdown
 
 from hsi_lib.progress import duration
+from hsi_lib.report.blank import prose
 from hsi_lib.report.comparison import comparable, row_label, scene_title
 from hsi_lib.report.figures import PALETTE, BookFigure, subplots
 from hsi_lib.report.leads import converged, paired_leads, training_accuracy
@@ -145,4 +146,4 @@ def shortfalls(paper: Paper, results: Results) -> Markdown:
             if unfit
             else "Every baseline has converged, going by its accuracy on its own training pixels."
         )
-    return Markdown(" ".join(sentences))
+    return prose(" ".join(sentences))

@@ -1,4 +1,4 @@
-"""KNN: the vote of the five nearest training spectra, as in SymAE's Table III.
+"""KNN: The vote of the five nearest training spectra, as in SymAE's Table III.
 
 Departures: the paper gives no distance or weights. Ours are Euclidean and equal.
 """
