@@ -37,6 +37,11 @@ class Window:
         """This window of a (T, H, W) array."""
         return self.image, self.rows, self.cols
 
+    def inside(self, wider: "Window") -> tuple[slice, ...]:
+        """This window of an array that holds a wider one."""
+        spans = zip((self.rows, self.cols), (wider.rows, wider.cols), strict=True)
+        return tuple(slice(own.start - outer.start, own.stop - outer.start) for own, outer in spans)
+
 
 class Pixels:
     """A cube seen as a stack of images (T, H, W, B): an image is a stack of one, a table one image of width 1."""

@@ -19,6 +19,8 @@ RULES: dict[str, Callable[..., splits.Split]] = {
         splits.fixed,
         splits.halves,
         splits.blocks,
+        splits.clumps,
+        splits.scattered,
     )
 }
 

@@ -181,6 +181,35 @@ def blocks(scene: Scene, train: float = 0.3, seed: int = 0, size: int = 16, buff
     return Split(scene.labels, (TRAIN * training + TEST * testing).astype(np.uint8))
 
 
+def clumps(scene: Scene, train: int = 50, seed: int = 0, buffer: int = 13, least: int = 10) -> Split:
+    """One compact clump of each class trains: the `train` pixels nearest to a random one, but at most half the class.
+
+    Only pixels more than `buffer` from every training pixel test. A class left with fewer than `least` has none.
+    """
+    labels, random = _image_labels(scene, "clumps"), np.random.RandomState(seed)
+    if train < 1 or buffer < 0:
+        raise HsiError(f"Clumps need at least 1 pixel and a buffer of at least 0, not {train} and {buffer}.")
+    training = np.zeros(labels.shape, dtype=bool)
+    for label, size in class_sizes(labels).items():
+        places = np.argwhere(labels == label)
+        nearest = np.square(places - places[random.randint(size)]).sum(axis=1).argsort(kind="stable")
+        training[tuple(places[nearest[: max(1, min(train, size // 2))]].T)] = True
+    far = labels * (distance_to(training) > buffer)
+    testing = np.isin(far, [label for label, size in class_sizes(far).items() if size >= least])
+    if not testing.any():
+        raise HsiError(f"Clumps of {train} with a buffer of {buffer} leave no test pixel: make one smaller.")
+    return Split(scene.labels, (TRAIN * training + TEST * testing).astype(np.uint8))
+
+
+def scattered(scene: Scene, train: int = 50, seed: int = 0, buffer: int = 13, least: int = 10) -> Split:
+    """The control for `clumps`: as many training and test pixels of each class as there, but drawn at random."""
+    role, labels = clumps(scene, train, seed, buffer, least).role.reshape(-1), _usable(scene)
+    random = np.random.RandomState([seed, TEST])
+    for places in (np.flatnonzero(labels == label) for label in class_sizes(labels)):
+        role[places] = random.permutation(role[places])
+    return Split(scene.labels, role.reshape(labels.shape))
+
+
 def hold_out(split: Split, validation: float | int, seed: int = 0) -> Split:
     """Turn a share, or a number, of the test pixels into validation pixels, drawn without regard to class."""
     pool = np.flatnonzero(split.role == TEST)

@@ -78,8 +78,11 @@ class EstimatorMethod(Method):
     def learn(self, task: Task, trainer: Trainer) -> None:
         self.estimator_ = self.fit_estimator(self.spectra_of(task, task.train), task.train.targets)
 
+    def _features(self, pixels: Pixels, window: Window) -> np.ndarray:
+        return self.prepare(pixels.read(window))
+
     def probabilities(self, pixels: Pixels, window: Window) -> np.ndarray:
-        features = self.prepare(pixels.read(window))
+        features = self._features(pixels, window)
         flat = estimator_probabilities(self.estimator_, features.reshape(-1, self.n_features))
         return flat.reshape(*features.shape[:2], -1)
 

@@ -100,8 +100,12 @@ class PatchMethod(RecipeMethod):
         n_train = min(n_train, o.max_labelled or n_train)
         return self.n_steps(Epochs(n_train, o.batch_size, Trainer())) * o.batch_size * o.patch_size**2
 
+    def _pretrain(self, task: Task, trainer: Trainer) -> None:
+        """A stage before the labels are used, for a method that has one."""
+
     def learn(self, task: Task, trainer: Trainer) -> None:
         self.create_network()
+        self._pretrain(task, trainer)
         patches, targets = self.patches_of(task, task.train)
         validate = self.options.keep == "best" and len(task.validation) > 0
         validation = self.patches_of(task, task.validation) if validate else None

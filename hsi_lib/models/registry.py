@@ -45,6 +45,13 @@ BUILT_IN = {
     "hamida_cnn": "baselines.hamida_cnn:HamidaCNN",
     "mcm": "baselines.mcm:MCM",
     "r2d": "baselines.r2d:R2D",
+    "chen_cnn": "baselines.chen_cnn:ChenCNN",
+    "ppf_cnn": "baselines.ppf_cnn:PPFCNN",
+    "hsgan": "baselines.hsgan:HSGAN",
+    "gan3d": "baselines.gan3d:GAN3D",
+    "adgan": "baselines.adgan:ADGAN",
+    "hypergamo": "baselines.hypergamo:HyperGAMO",
+    "mdgcn": "baselines.mdgcn:MDGCN",
     "hu_cnn": "baselines.hu_cnn:HuCNN",
     "cnn1d": "baselines.cnn1d:CNN1D",
     "vit": "baselines.vit:ViT",
@@ -55,6 +62,7 @@ BUILT_IN = {
     "random_forest": "baselines.random_forest:RandomForest",
     "knn": "baselines.knn:KNN",
     "linear_svm": "baselines.linear_svm:LinearSVM",
+    "window_svm": "baselines.window_svm:WindowSVM",
     "svm": "baselines.svm:SVM",
 }
 # A user's method may take any other name, and then comes first: a baseline new to the book displaces nobody's own.

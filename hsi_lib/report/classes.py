@@ -39,7 +39,7 @@ def legend_of(results: Results) -> Scene:
 def split_sizes(protocol: str, scene: str) -> dict[str, list[int]] | None:
     """The pixels of each class in each role, from the manifest's class sizes. None if that takes the image."""
     rule = get_protocol(protocol, scene)
-    if rule.settings["rule"] in ("fixed", "halves", "blocks"):
+    if rule.settings["rule"] in ("fixed", "halves", "blocks", "clumps", "scattered"):
         return None
     sized = outline(scene, sized=True)
     split = rule.split(sized)

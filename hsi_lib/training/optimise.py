@@ -1,7 +1,8 @@
 """Optimisers and learning-rate schedules by name. A rate is a function of the step, so it needs no checkpoint."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import Literal
 
 import torch
@@ -49,6 +50,16 @@ def descend(optimiser: torch.optim.Optimizer, loss: Tensor, lr: float | None = N
     optimiser.zero_grad()
     loss.backward()
     optimiser.step()
+
+
+@contextmanager
+def frozen(module: nn.Module) -> Iterator[None]:
+    """Let gradients pass through `module` without computing those of its own weights."""
+    module.requires_grad_(False)
+    try:
+        yield
+    finally:
+        module.requires_grad_(True)
 
 
 class BestWeights:

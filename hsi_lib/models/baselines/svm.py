@@ -2,11 +2,12 @@
 
 Melgani and Bruzzone, "Classification of hyperspectral remote sensing images with support vector machines", 2004.
 The papers that use it state neither scaling nor grid. Here the bands are standardised, classes are told apart one
-against one, and the penalty and the kernel's width are chosen by cross-validation on the training pixels.
+against one unless `against` says otherwise, and the penalty and the kernel's width are chosen by cross-validation
+on the training pixels.
 """
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from pydantic import Field, PositiveFloat
@@ -19,7 +20,7 @@ SEARCH_PIXELS = 3000  # the search holds a kernel matrix, so it takes at most so
 
 
 class SVMOptions(Options):
-    implied = {"band_smoothing": 0.0}
+    implied = {"band_smoothing": 0.0, "against": "one"}
 
     band_smoothing: float = Field(0.0, ge=0, le=100)  # the deviation of a Gaussian, in bands
     penalties: tuple[PositiveFloat, ...] = Field((1.0, 10.0, 100.0, 1e3, 1e4), min_length=1)
@@ -27,6 +28,7 @@ class SVMOptions(Options):
         (1 / 64, 1 / 16, 1 / 4, 1.0, 4.0), min_length=1
     )  # times "scale"
     folds: int = Field(5, ge=2)
+    against: Literal["one", "all"] = "one"  # a machine for each pair of classes, or for each class
 
 
 def fit_rbf_svc(
@@ -36,10 +38,15 @@ def fit_rbf_svc(
     gammas: Sequence[float],
     folds: int = 5,
     seed: int = 0,
+    against: str = "one",
 ) -> Any:
     """The SVC with the most pixels right in cross-validation. `gammas` are multiples of scikit-learn's "scale"."""
     from sklearn.metrics.pairwise import euclidean_distances
+    from sklearn.multiclass import OneVsRestClassifier
     from sklearn.svm import SVC
+
+    def machine(**settings: Any) -> Any:
+        return SVC(**settings) if against == "one" else OneVsRestClassifier(SVC(**settings))
 
     features = features.astype(np.float64)
     scale = 1 / (features.shape[1] * (features.var() or 1.0))
@@ -56,10 +63,10 @@ def fit_rbf_svc(
                 continue
             known, asked = kernel[np.ix_(~held, ~held)], kernel[np.ix_(held, ~held)]
             for j, penalty in enumerate(penalties):
-                model = SVC(C=penalty, kernel="precomputed").fit(known, truth[~held])
+                model = machine(C=penalty, kernel="precomputed").fit(known, truth[~held])
                 right[i, j] += np.sum(model.predict(asked) == truth[held])
     best_gamma, best_penalty = divmod(int(right.argmax()), len(penalties))
-    return SVC(C=penalties[best_penalty], gamma=gammas[best_gamma] * scale).fit(features, targets)
+    return machine(C=penalties[best_penalty], gamma=gammas[best_gamma] * scale).fit(features, targets)
 
 
 class SVM(EstimatorMethod):
@@ -76,4 +83,4 @@ class SVM(EstimatorMethod):
 
     def fit_estimator(self, spectra: np.ndarray, targets: np.ndarray) -> Any:
         o = self.options
-        return fit_rbf_svc(spectra, targets, o.penalties, o.gammas, o.folds, self.seed)
+        return fit_rbf_svc(spectra, targets, o.penalties, o.gammas, o.folds, self.seed, o.against)

@@ -1,23 +1,25 @@
 """CMC-GAN's options and its training (Table I): the adversarial game, then the fusion layer."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import torch
 import torch.nn.functional as F
 from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt
-from torch import Tensor, nn
+from torch import Tensor
 
 from hsi_lib.data.scaling import Scaling
+from hsi_lib.data.scene import Scene
+from hsi_lib.data.splits import Split
 from hsi_lib.errors import DivergedError
+from hsi_lib.models.cmcgan import inspection
 from hsi_lib.models.cmcgan.losses import discriminator_loss, generator_loss
 from hsi_lib.models.cmcgan.network import CMCGANNetwork, Gans
 from hsi_lib.models.patch import PatchMethod, PatchOptions, turn_and_mirror
 from hsi_lib.models.task import Task
 from hsi_lib.training.batches import Epochs, Patches
-from hsi_lib.training.optimise import OptimiserName, ScheduleName, descend, make_optimiser
+from hsi_lib.training.device import seed_generators
+from hsi_lib.training.optimise import OptimiserName, ScheduleName, descend, frozen, make_optimiser
 from hsi_lib.training.trainer import Trainer
 
 RUNAWAY_LOSS = 1e4  # a sound game keeps both objectives at a few tens
@@ -50,16 +52,6 @@ class CMCGANOptions(PatchOptions):
     keep: Literal["last"] = "last"  # the paper has no validation pixels
     fusion_steps: NonNegativeInt = 1000  # 0 leaves W as the geometric mean
     fusion_lr: PositiveFloat = 0.005
-
-
-@contextmanager
-def frozen(module: nn.Module) -> Iterator[None]:
-    """Let gradients pass through `module` without computing those of its own weights."""
-    module.requires_grad_(False)
-    try:
-        yield
-    finally:
-        module.requires_grad_(True)
 
 
 class CMCGAN(PatchMethod):
@@ -168,6 +160,27 @@ class CMCGAN(PatchMethod):
             }
             self._report(trainer, step, generator_loss=loss, **belief)
         return min(steps, trainer.limit or steps)
+
+    def examine(
+        self, scene: Scene, split: Split, drawing: bool
+    ) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
+        """Fig. 12 and the variety of the samples, with training patches as guides."""
+        if not self.options.generators:
+            return {}, {}
+        task = self._task(scene.cube, split.train_labels, None)
+        patches, targets = self.patches_of(task, task.train.thinned(1000, self.seed))
+        with torch.no_grad(), torch.random.fork_rng([self.device] if self.device.type == "cuda" else []):
+            seed_generators(self.seed, self.device)
+            found: dict[str, Any] = inspection.findings(self.network_, patches[:], targets)
+            if not drawing or self.options.gans != "both":
+                return found, {}
+            label = inspection.SHOWN.get(scene.name, 0)
+            label = label if label in self.classes_ else int(self.classes_[task.train.counts.argmax()])
+            own = (targets == int(self.classes_.searchsorted(label))).nonzero()[:, 0]
+            chosen = own[[0, len(own) // 2, -1]]
+            return found | {"shown": label}, inspection.pictures(
+                self.network_, patches[chosen], targets[chosen]
+            )
 
     def _report(self, trainer: Trainer, step: int, **values: Tensor) -> None:
         """Note values for the curve. The trainer stops at one that is not finite, and this at one that is absurd."""

@@ -1,0 +1,164 @@
+"""MDGCN: Wan, Gong, Zhong, Du, Zhang and Yang, "Multiscale Dynamic Graph Convolutional Network for Hyperspectral
+Image Classification", 2020.
+
+Superpixels are the nodes of three graphs, which join those up to one, two and three steps apart. On each, two graph
+convolutions give a node its class, and the first one's output reshapes the graph for the second.
+
+Departures: no label enters the graph. The superpixels are SLIC's, on principal components of the whole image, and a
+node is the plain mean of its pixels; the authors' code keeps only annotated superpixels, and uses a test superpixel's
+true class to weigh its pixels. The loss counts training pixels, not a majority in each superpixel.
+"""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+import torch
+import torch.nn.functional as F
+from pydantic import Field, PositiveFloat, PositiveInt
+from torch import Tensor, nn
+
+from hsi_lib.data.pixels import Pixels, Window
+from hsi_lib.data.scaling import Scaling, fit_scaler
+from hsi_lib.models.baselines.recipes import ImageBaseline, ImageBaselineOptions, image_budgets
+from hsi_lib.models.image import CONTEXT
+from hsi_lib.models.layers.classification import cross_entropy
+from hsi_lib.models.task import Task
+from hsi_lib.training.optimise import ScheduleName, descend
+from hsi_lib.training.trainer import Trainer
+
+SCALES, HIDDEN = 3, 20
+
+
+class Graph(NamedTuple):
+    """A symmetric sparse matrix S as a list of edges, and S times the nodes' features."""
+
+    rows: Tensor
+    cols: Tensor
+    weights: Tensor
+    smoothed: Tensor
+
+    def spread(self, x: Tensor, weights: Tensor) -> Tensor:
+        return torch.zeros_like(x).index_add(0, self.rows, weights[:, None] * x.index_select(0, self.cols))
+
+
+def superpixels(features: np.ndarray, area: int, compactness: float) -> np.ndarray:
+    """A node, from 0, for each pixel of an image (H, W, features)."""
+    from skimage.segmentation import slic
+
+    flat = features.reshape(-1, features.shape[2])
+    image = fit_scaler(flat, "whiten", 6)(features) if len(flat) > 1 else features
+    nodes = slic(
+        image, max(1, len(flat) // area), compactness, convert2lab=False, start_label=0, channel_axis=2
+    )
+    return np.unique(nodes, return_inverse=True)[1].reshape(nodes.shape)
+
+
+def graphs(features: np.ndarray, nodes: np.ndarray, sharpness: float, own: float) -> list[list[np.ndarray]]:
+    """The parts of a `Graph` for each scale. An edge weighs exp(−sharpness × squared distance), and a loop `own`."""
+    from scipy.sparse import coo_array
+
+    n, flat = nodes.max() + 1, nodes.ravel()
+    shares = coo_array((1 / np.bincount(flat)[flat], (flat, np.arange(len(flat)))))
+    means = (shares @ features.reshape(len(flat), -1)).astype(np.float32)
+    first = np.concatenate([flat, nodes[1:].ravel(), nodes[:, 1:].ravel()])
+    second = np.concatenate([flat, nodes[:-1].ravel(), nodes[:, :-1].ravel()])
+    touching = coo_array((np.ones(len(first), dtype=bool), (first, second)), (n, n)).tocsr()
+    reach = touching = touching + touching.T
+    parts = []
+    for _ in range(SCALES):
+        rows, cols = (index.astype(np.int64) for index in reach.nonzero())
+        weights = np.where(
+            rows == cols, own, np.exp(-sharpness * np.square(means[rows] - means[cols]).sum(1))
+        )
+        degree = np.bincount(rows, weights)
+        weights = (weights / np.sqrt(degree[rows] * degree[cols])).astype(np.float32)
+        parts.append([rows, cols, weights, coo_array((weights, (rows, cols))).tocsr() @ means])
+        reach = reach @ touching
+    return parts
+
+
+class Branch(nn.Module):
+    """One scale: a graph to logits (nodes, classes)."""
+
+    def __init__(self, n_features: int, n_classes: int) -> None:
+        super().__init__()
+        self.first, self.second = nn.Linear(n_features, HIDDEN), nn.Linear(HIDDEN, n_classes)
+
+    def forward(self, graph: Graph) -> Tensor:
+        """The second layer's graph is S (S + 0.1 K) Sᵀ, where K = exp(−0.02 H Hᵀ) on the edges of S."""
+        hidden = F.softplus(self.first(graph.smoothed))
+        products = (hidden.index_select(0, graph.rows) * hidden.index_select(0, graph.cols)).sum(1)
+        x = self.second(hidden)
+        for weights in (graph.weights, graph.weights + 0.1 * (-0.02 * products).exp(), graph.weights):
+            x = graph.spread(x, weights)
+        return x
+
+
+class MDGCNOptions(ImageBaselineOptions):
+    area: PositiveInt = 12  # of a superpixel, in pixels
+    compactness: PositiveFloat = 0.1  # SLIC's; less follows the spectra more closely
+    sharpness: PositiveFloat = 0.2
+    own_weight: PositiveFloat = 15.0
+    scaling: Scaling = "minmax"
+    lr: PositiveFloat = 5e-4
+    schedule: ScheduleName = "constant"
+    steps: PositiveInt = 5000
+    tile: int = Field(700, ge=8)
+
+
+class MDGCN(ImageBaseline):
+    name = "mdgcn"
+    title = "MDGCN"
+    citation = "Wan, Gong, Zhong, Du, Zhang and Yang, 2020"
+    options_type = MDGCNOptions
+    budgets = image_budgets(lr=0.03, steps=250, scaling="whiten", components=30, own_weight=1.0)
+    rewrites = ()
+
+    @property
+    def precision(self) -> str:
+        return "fp32"  # sums over edges gain nothing from bf16
+
+    def build(self) -> nn.ModuleList:
+        return nn.ModuleList(Branch(self.n_features, self.n_classes) for _ in range(SCALES))
+
+    def read_graphs(self, pixels: Pixels, window: Window) -> tuple[list[Graph], np.ndarray]:
+        """The graphs of a window with its context, and the node of each pixel of the window."""
+        o, wide = self.options, pixels.widen(window, CONTEXT)
+        features = self.prepare(pixels.read(wide))
+        nodes = superpixels(features, o.area, o.compactness)
+        made = [
+            Graph(*map(self.tensor, parts)) for parts in graphs(features, nodes, o.sharpness, o.own_weight)
+        ]
+        return made, nodes[window.inside(wide)]
+
+    def node_logits(self, made: list[Graph]) -> Tensor:
+        return torch.stack([branch(graph) for branch, graph in zip(self.network_, made, strict=True)]).sum(0)
+
+    def learn(self, task: Task, trainer: Trainer) -> None:
+        self.create_network()
+        o, weights = self.options, self.class_weights(task)
+        tiles = [window for window in self.windows(task.pixels) if task.train.labels[window.index].any()]
+
+        @lru_cache(maxsize=16)
+        def example(index: int) -> tuple[list[Graph], Tensor, Tensor]:
+            (made, nodes), (rows, cols, targets) = (
+                self.read_graphs(task.pixels, tiles[index]),
+                task.train.within(tiles[index]),
+            )
+            return made, self.tensor(nodes[rows, cols]), self.tensor(targets)
+
+        optimiser = self.make_optimiser(self.network_.parameters())
+        for step in trainer.steps("train", o.steps, network=self.network_, optimiser=optimiser):
+            epoch, position = divmod(step, len(tiles))
+            made, nodes, targets = example(int(trainer.random(epoch).permutation(len(tiles))[position]))
+            loss = cross_entropy(
+                self.node_logits(made).index_select(0, nodes), targets, weights, o.label_smoothing
+            )
+            descend(optimiser, loss, self.learning_rate(step, o.steps))
+            trainer.report(loss=loss)
+        self.network_.eval()
+
+    def probabilities(self, pixels: Pixels, window: Window) -> np.ndarray:
+        made, nodes = self.read_graphs(pixels, window)
+        return self.node_logits(made).softmax(1).cpu().numpy()[nodes]
