@@ -75,7 +75,8 @@ def _untrained(name: str, n_bands: int, n_classes: int, device: str) -> PatchMet
     if not isinstance(method, PatchMethod):
         raise HsiError(f"Costs are measured for methods that read a patch, and {name} does not.")
     method = type(method)("paper", 0, device, path="literal")
-    method.classes_, method.scaler_ = np.arange(n_classes), Scaler(np.zeros(n_bands), np.ones(n_bands))
+    n_features = min(n_bands, method.options.components or n_bands)
+    method.classes_, method.scaler_ = np.arange(n_classes), Scaler(np.zeros(n_features), np.ones(n_features))
     with torch.random.fork_rng([]):
         method.create_network()
     method.network_.eval()
@@ -94,7 +95,7 @@ def measure_costs(
     for name in names:
         method = _untrained(name, n_bands, n_classes, device)
         side, network = method.options.patch_size, method.network_
-        patches = torch.ones(batch, n_bands, side, side, device=method.device)
+        patches = torch.ones(batch, method.n_features, side, side, device=method.device)
         exact = {
             "parameters": method.n_parameters,
             "largest": max(sum(p.numel() for p in layer.parameters(False)) for layer in network.modules()),

@@ -97,6 +97,11 @@ PAPER_PROTOCOLS: dict[str, dict[str, Protocol]] = {
         **dict.fromkeys(("pavia_university", "washington_dc"), _share(0.03, "nearest_even")),
         "houston_2018": Protocol("halves"),
     },
+    "cmcgan/least": {"*": _share(0.01, "nearest_even")},  # the two ends of Figure 11
+    "cmcgan/most": {
+        "*": _share(0.09, "nearest_even"),
+        **dict.fromkeys(("pavia_university", "washington_dc"), _share(0.05, "nearest_even")),
+    },
     "lgsf": {
         "*": Protocol("per_class", train=100),
         "houston_2013": _FIXED,

@@ -40,9 +40,14 @@ def declared_runs(notebook: str, **parameters: Any) -> list[Run]:
 
 
 def recorded_runs(notebook: str, results: str | Path | None = None, **parameters: Any) -> Results:
-    """Those of a notebook's runs that have a result, on every scene and at every budget that its paper's method has."""
+    """Those of a notebook's runs that have a result, on every scene and at every budget that its paper's method has.
+
+    A paper's name, such as "cscn", stands for all its notebooks.
+    """
     from hsi_lib.data.manifest import scene_names
 
+    if pages := [name for name in book_notebooks(book_folder().parent) if name.startswith(f"{notebook}/")]:
+        return sum((recorded_runs(page, results, **parameters) for page in pages), Results([]))
     store, settings = Store(results), set()
     for folder in (store.folder / notebook.partition("/")[0]).glob("[!.]*"):
         with suppress(DamagedRecordError):  # `lookup` names it, if it is one of these runs

@@ -19,7 +19,7 @@ __getattr__, __all__ = lazy_exports(
             "rerun_commands",
         ),
         "claims": ("summary", "verdict_table", "verdict_tables"),
-        "reprints": ("reprint", "table_beside", "errata_table", "how_to_run", "class_scores"),
+        "reprints": ("reprint", "table_beside", "times_beside", "errata_table", "how_to_run", "class_scores"),
         "variants": ("lead_table", "lead_in_words", "show_leads", "training_table", "shortfalls"),
         "leads": ("most_confused_pair", "pair_confusion"),
         "pictures": (
@@ -32,6 +32,9 @@ __getattr__, __all__ = lazy_exports(
         ),
         "classes": ("classes_beside", "class_rates", "split_table", "split_sizes", "outline", "legend_of"),
         "spectra": ("draw_ribbons", "draw_points", "one_legend", "show_pair_gains"),
+        "distances": ("overlap_table", "show_accuracy_by_distance"),
+        "ranking": ("ranking_table", "ranking_in_words", "show_rank_changes", "show_accuracy_and_cost"),
+        "tallies": ("tally", "scorecard"),
         "formulas": ("findings",),
         "text": ("for_markdown", "for_plot"),
         "blank": ("prose",),

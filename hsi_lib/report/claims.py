@@ -61,7 +61,8 @@ def summary(
         ]
     tried = {j.claim.id for j in judgements if j.seeds}
     if untried := [claim for claim in paper.claims if claim.id not in tried]:
-        where = "; ".join(dict.fromkeys(for_markdown(scene_title(claim.scene)) for claim in untried))
+        about = ("the full recipes" if claim.paper_only else scene_title(claim.scene) for claim in untried)
+        where = "; ".join(map(for_markdown, dict.fromkeys(about)))
         parts.append(
             f"**Not run on any scene:** {len(untried)} of the {len(paper.claims)} claims. They are about {where}."
         )
@@ -102,19 +103,23 @@ def verdict_tables(paper: Paper, results: Results, costs: Costs | None = None) -
     """The claims under the keys "tested", "stand-in" and "not run". A key with no claim is left out."""
     judgements = judge_all(paper, results, costs)
     parts = {
-        "tested": (_rows(paper, (j for j in judgements if j.seeds)), RULES),
+        "tested": ([j for j in judgements if j.seeds], (), RULES),
         "stand-in": (
-            _rows(paper, judge_stand_ins(paper, results), "Published"),
+            judge_stand_ins(paper, results),
+            ("Published",),
             "Our lead in points, as mean ± standard deviation over seeds. A verdict here is about the stand-in, "
             "and neither confirms nor refutes the paper on its own scene.",
         ),
         "not run": (
-            _rows(paper, (j for j in judgements if not j.seeds), "Budget", "Seeds", "Ours"),
+            [j for j in judgements if not j.seeds],
+            ("Budget", "Seeds", "Ours"),
             "A signed number is the printed lead over the closest rival, in points.",
         ),
     }
     return {
-        key: Table.of(rows, caption, f"{paper.method}-claims-{key}")
-        for key, (rows, caption) in parts.items()
-        if rows
+        key: Table.of(_rows(paper, own, *left_out), caption, f"{paper.method}-claims-{key}").citing(
+            (f"{j.claim.id}, {j.budget}", j.records) for j in own
+        )
+        for key, (own, left_out, caption) in parts.items()
+        if own
     }

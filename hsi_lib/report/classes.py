@@ -107,7 +107,11 @@ def classes_beside(paper: Paper, number: str, results: Results) -> Table:
     table = paper.table(number)
     ((name, printed),) = table.results.items()
     scene, own = outline(name), following(paper, results_only(results), name)
-    sources = {"paper": {paper.names[k]: [f"{v:.2f}" for v in table.classes[name][k]] for k in printed}}
+    sources = {
+        "paper": {
+            paper.names[k]: [f"{v:.{table.decimals}f}" for v in table.classes[name][k]] for k in printed
+        }
+    }
     caption = f"{paper.heading(number)} on {scene_title(name)} class by class, in per cent."
     if own.records:
         sources |= _ours(paper, own.fullest(), printed, scene)

@@ -121,7 +121,7 @@ def comparison_table(paper: Paper, results: Results) -> Table:
     caption = f"{scene_title(scene)}{pixels}. Per cent (κ × 100), as mean ± standard deviation over seeds."
     if paper.table_for(scene) is None:
         caption += " A stand-in: the paper does not use this scene."
-    return Table.of(rows, caption, f"{paper.method}-comparison")
+    return Table.of(rows, caption, f"{paper.method}-comparison").citing((row_label(g), g.ids) for g in groups)
 
 
 def printed_cells(paper: Paper, number: str, scene: str, method: str) -> dict[str, str]:
@@ -196,7 +196,7 @@ def cost_table(results: Results) -> Table:
                 "Time": duration(float(np.median([record["seconds"] for record in group]))),
                 "Processor time": duration(float(np.median([record["cpu_seconds"] for record in group]))),
                 "Hardware": "; ".join(sorted(setups)),
-                "Records": " ".join(record["id"] for record in group),
+                "Records": " ".join(group.ids),
             }
         )
     caption = (

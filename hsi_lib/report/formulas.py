@@ -74,7 +74,7 @@ def smoothness(record: Record) -> float | None:
 
 
 def value_of(record: Record, metric: str) -> float | None:
-    """In per cent or points: a score, `precision:3` or `recall:3` of a class, `smoothness`, a measure or a finding."""
+    """A score, `precision:3`, `recall:3`, `smoothness`, a measure or a finding in per cent, or `train_seconds`."""
     kind, _, label = metric.partition(":")
     if metric in METRICS:
         return 100 * record["metrics"][metric]
@@ -86,6 +86,8 @@ def value_of(record: Record, metric: str) -> float | None:
             if tested
             else None
         )
+    if metric == "train_seconds":
+        return record[metric]
     if metric == "smoothness":
         return smoothness(record)
     if metric in record.fields.get("measures", {}):

@@ -77,7 +77,10 @@ def _with_ours(paper: Paper, number: str, scene: str, results: Results) -> Table
         f", with {pixels['train']:,} training and {pixels['test']:,} test pixels. Ours is at the {usual} budget unless "
         "the row says otherwise, in per cent, as mean ± standard deviation over seeds. The paper's:"
     )
-    return Table.of(rows, _caption(paper, number, [scene], about), f"{paper.method}-table-{number}-{scene}")
+    made = Table.of(rows, _caption(paper, number, [scene], about), f"{paper.method}-table-{number}-{scene}")
+    return made.citing(
+        (_label(paper, number, key), select_row(paper, results, key).ids) for key in table.results[scene]
+    )
 
 
 def table_beside(paper: Paper, number: str, results: Results) -> list[Table]:
@@ -86,6 +89,35 @@ def table_beside(paper: Paper, number: str, results: Results) -> list[Table]:
     tables = [_with_ours(paper, number, scene, own) for scene, own in found.items() if own.records]
     lacking = [scene for scene, own in found.items() if not own.records]
     return tables + [_not_run(paper, number, lacking[i : i + 2], i // 2) for i in range(0, len(lacking), 2)]
+
+
+def times_beside(paper: Paper, number: str, results: Results) -> list[Table]:
+    """A table of seconds to train and to predict, for each of its scenes, with ours if there are such runs."""
+    tables = []
+    for scene, printed in paper.table(number).results.items():
+        own = _reproductions(paper, results, scene).fullest()
+        rows, ours = [], {key: select_row(paper, own, key) for key in printed}
+        for key, values in printed.items():
+            row = {"Method": paper.names[key]}
+            for title, field, theirs in (
+                ("Train", "train_seconds", "train_seconds"),
+                ("Test", "predict_seconds", "seconds"),
+            ):
+                row[f"{title}, paper"] = f"{values[theirs]:,.1f} ± {values[f'{theirs}_sd']:.1f}"
+                if own.records:
+                    seconds = [record[field] for record in ours[key]]
+                    row[f"{title}, ours"] = f"{np.median(seconds):,.1f}" if seconds else "not run"
+            rows.append(row)
+        about = (
+            f" Ours is the median run at the {own.runs[0].budget} budget, and maps every pixel."
+            if own.records
+            else ""
+        )
+        made = Table.of(
+            rows, _caption(paper, number, [scene], ".") + about, f"{paper.method}-table-{number}-{scene}"
+        )
+        tables.append(made.citing((paper.names[key], row.ids) for key, row in ours.items()))
+    return tables
 
 
 def how_to_run(paper: Paper, number: str, results: Results, notebook: str) -> Markdown:

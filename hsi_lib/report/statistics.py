@@ -1,6 +1,7 @@
-"""Means and intervals over seeds."""
+"""Means, intervals and tests over seeds."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -21,3 +22,20 @@ def mean_and_spread(values: np.ndarray, signed: bool = False) -> str:
         return "not run"
     mean = f"{values.mean():+.2f}" if signed else f"{values.mean():.2f}"
     return mean if len(values) == 1 else f"{mean} ± {values.std(ddof=1):.2f}"
+
+
+def paired_p(differences: np.ndarray) -> float:
+    """The two-sided p of Student's t for a mean of zero. It is 1 for fewer than two values."""
+    from scipy.special import stdtr
+
+    if len(differences) < 2 or not differences.any():
+        return 1.0
+    error = differences.std(ddof=1) / math.sqrt(len(differences))
+    return float(2 * stdtr(len(differences) - 1, -abs(differences.mean()) / error)) if error else 0.0
+
+
+def holm(p_values: Sequence[float]) -> np.ndarray:
+    """Holm's step-down correction, which holds the chance of any false finding among these tests to the level."""
+    order = np.argsort(p_values)
+    raised = np.maximum.accumulate(np.asarray(p_values)[order] * np.arange(len(order), 0, -1))
+    return np.minimum(raised, 1)[np.argsort(order)]

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from hsi_lib.report.text import for_html, for_latex, for_spreadsheet
@@ -21,6 +21,7 @@ class Table:
     rows: Sequence[Sequence[str]]
     caption: str = ""
     name: str = "table"
+    records: Sequence[Sequence[str]] = ()  # what each row rests on: its label, then the ids of its records
 
     @classmethod
     def of(cls, rows: Iterable[Mapping[str, object]], caption: str = "", name: str = "table") -> "Table":
@@ -28,6 +29,11 @@ class Table:
         rows = list(rows)
         columns = list(dict.fromkeys(column for row in rows for column in row))
         return cls(columns, [[str(row.get(column, "")) for column in columns] for row in rows], caption, name)
+
+    def citing(self, records: Iterable[tuple[str, Iterable[str]]]) -> "Table":
+        """With the ids of the records behind each label, which a page shows folded."""
+        lines = ([label, *ids] for label, ids in records)
+        return replace(self, records=[line for line in lines if len(line) > 1])
 
     def _numeric(self) -> list[bool]:
         """For each column, whether its cells are mostly figures, which line up on the right."""
@@ -75,7 +81,11 @@ class Table:
         )
         caption = f'<p class="hsi-caption">{for_html(self.caption)}</p>' if self.caption else ""
         table = f"<table><thead>{head}</thead><tbody>{''.join(body)}</tbody></table>"
-        return f'<div class="hsi-table" style="overflow-x:auto">{table}</div>{caption}'
+        cited = "".join(
+            f"<li>{for_html(label)}: {for_html(' '.join(ids))}</li>" for label, *ids in self.records
+        )
+        cited = cited and f'<details class="hsi-records"><summary>Records</summary><ul>{cited}</ul></details>'
+        return f'<div class="hsi-table" style="overflow-x:auto" tabindex="0">{table}</div>{caption}{cited}'
 
     def __repr__(self) -> str:
         lines = [self.columns, *self.rows]

@@ -52,7 +52,7 @@ def lead_table(
         f"Ours on {scene_title(run.scene_name)}{pixels}, at the {run.budget} budget. Per cent, as mean ± "
         f"standard deviation over seeds. The difference is in {METRICS[metric]}, from “{reference}” on the same splits."
     )
-    return Table.of(lines, caption, name)
+    return Table.of(lines, caption, name).citing((label, row.ids) for label, row in rows.items())
 
 
 def lead_in_words(ours: Results, theirs: Results, metric: str = "oa", decimals: int = 1) -> str:

@@ -61,6 +61,7 @@ class Judgement:
     verdict: Verdict
     stand_in: str | None = None  # the scene on which it was tried, if that was not the paper's experiment
     closest: str | None = None  # the rival that `reproduced` is about
+    records: tuple[str, ...] = ()  # the ids of those that decided it
 
 
 def select_row(paper: Paper, results: Results, key: str) -> Results:
@@ -128,15 +129,20 @@ def _decide(
     paper: Paper, claim: Claim, on: Callable[[str], Results], budget: str, stand_in: str | None
 ) -> Judgement:
     """`on` gives a scene's runs, of one protocol and budget. Only results count: no test, and no changed option."""
+    used: dict[str, None] = {}
 
     def row(key: str, scene: str | None = None) -> Results:
-        return select_row(paper, results_only(on(scene or claim.scene)), key)
+        found = select_row(paper, results_only(on(scene or claim.scene)), key)
+        used.update(dict.fromkeys(record["id"] for record in found))
+        return found
 
     ours, published = row(claim.method), _published(paper, claim)
     if claim.rule == "accuracy":
         values = np.array([100 * record["metrics"][claim.metric] for record in by_seed(ours).values()])
         verdict = judge_accuracy(float(published), values, budget)
-        return Judgement(claim, budget, len(values), published, mean_and_spread(values), verdict)
+        return Judgement(
+            claim, budget, len(values), published, mean_and_spread(values), verdict, records=tuple(used)
+        )
     rivals = {key: row(key) for key in claim.rivals if claim.rule != "cost"}
     leads = {key: paired_leads(ours, rival, claim.metric, claim.rule) for key, rival in rivals.items()}
     for text in claim.formulas:
@@ -152,7 +158,7 @@ def _decide(
         if verdict == "holds" and not all(converged(rival, ours) for rival in rivals.values()):
             verdict = "inconclusive"
     seeds, reproduced = min(len(leads[key]) for key in tried), mean_and_spread(leads[closest], signed=True)
-    return Judgement(claim, budget, seeds, published, reproduced, verdict, stand_in, closest)
+    return Judgement(claim, budget, seeds, published, reproduced, verdict, stand_in, closest, tuple(used))
 
 
 def judge(paper: Paper, claim: Claim, results: Results, budget: str) -> Judgement:
@@ -176,7 +182,9 @@ def judge_all(paper: Paper, results: Results, costs: Costs | None = None) -> lis
     """Each claim at each budget that has runs for it; once, as not run, if none has."""
     judgements = []
     for claim in paper.claims:
-        each = [judge(paper, claim, results, budget) for budget in ("paper", "laptop")]
+        each = [
+            judge(paper, claim, results, budget) for budget in ("paper", "laptop")[: 2 - claim.paper_only]
+        ]
         each += [judge_cost(paper, claim, costs)] if costs and claim.rule == "cost" else []
         judgements += [judgement for judgement in each if judgement.seeds] or each[:1]
     return judgements

@@ -39,6 +39,10 @@ class Results:
         return [record for _, record in self.entries if record]
 
     @property
+    def ids(self) -> list[str]:
+        return [record["id"] for record in self.records]
+
+    @property
     def missing(self) -> list["Run"]:
         return [run for run, record in self.entries if not record]
 

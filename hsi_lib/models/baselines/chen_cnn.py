@@ -54,7 +54,7 @@ class ChenCNN(PatchBaseline):
     options_type = ChenOptions
     budgets = patch_budgets(
         {"width": 2, "scaling": "whiten", "components": 4},
-        lr=3e-3, momentum=0.9, epochs=30, width=16, dropout=0.0, scaling="whiten", components=12,
+        lr=3e-3, momentum=0.9, epochs=45, width=16, dropout=0.0, scaling="whiten", components=12,
     )  # fmt: skip
     rewrites = ("Volumes are stored channels-last, which changes the layout in memory and no value.",)
 

@@ -101,7 +101,7 @@ class GAN3D(AdversarialBaseline):
     options_type = GAN3DOptions
     budgets = patch_budgets(
         {"patch_size": 9, "width": 4},
-        lr=2e-3, epochs=40, patch_size=27, width=24, scaling="whiten", components=12, generated=0.25, momentum=0.8,
+        lr=2e-3, epochs=45, patch_size=27, width=24, scaling="whiten", components=12, generated=0.25, momentum=0.8,
     )  # fmt: skip
 
     def regulariser(self) -> nn.Module:

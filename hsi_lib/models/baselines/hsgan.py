@@ -26,7 +26,7 @@ KERNELS = 32
 
 
 class HSGANNetwork(nn.Module):
-    def __init__(self, n_bands: int, n_classes: int, dropout: float) -> None:
+    def __init__(self, n_bands: int, n_classes: int, dropout: float, normalise: bool) -> None:
         super().__init__()
         self.missing = max(SHORTEST - n_bands, 0)
         self.n_features = KERNELS * (((n_bands + self.missing - 2) // 2 - 4) // 2)
@@ -36,6 +36,7 @@ class HSGANNetwork(nn.Module):
             self.convolutions.extend(
                 [first, nn.ReLU(), second, nn.ReLU(), nn.MaxPool2d((1, 2)), nn.Dropout(dropout / 2)]
             )
+        self.normalise = nn.BatchNorm1d(self.n_features, affine=False) if normalise else nn.Identity()
         self.head = nn.Sequential(
             nn.Linear(self.n_features, 256), nn.ReLU(), nn.Dropout(dropout), nn.Linear(256, n_classes)
         )
@@ -48,7 +49,7 @@ class HSGANNetwork(nn.Module):
         self.convolutions.eval()
         with torch.no_grad():
             features = self.features(spectra)
-        return self.head(features)
+        return self.head(self.normalise(features))
 
 
 def generator(n_bands: int, width: int) -> nn.Module:
@@ -65,6 +66,7 @@ def generator(n_bands: int, width: int) -> nn.Module:
 class HSGANOptions(SpectrumOptions):
     width: int = Field(128, ge=2)  # of the generator; the dense layers of the game are 8 times as wide
     dropout: float = Field(0.5, ge=0, lt=1)  # of the classifier; the convolutions have half of it
+    normalise: bool = False  # standardise the frozen features, so that the classifier learns in fewer steps
     game_steps: PositiveInt = 40_000  # 500 passes over 10,249 spectra
     game_batch: int = Field(128, ge=2)
     game_lr: PositiveFloat = 5e-4
@@ -82,14 +84,15 @@ class HSGAN(SpectrumBaseline):
     options_type = HSGANOptions
     budgets = spectrum_budgets(
         {"width": 2, "game_steps": 3, "game_batch": 8},
-        lr=3e-3, epochs=150, batch_size=64, width=32, game_steps=300, game_batch=32, game_lr=2e-4, dropout=0.1,
+        lr=1e-3, epochs=120, batch_size=64, width=32, game_steps=300, game_batch=32, game_lr=2e-4, dropout=0.3,
+        normalise=True,
     )  # fmt: skip
 
     def prepare(self, spectra: np.ndarray) -> np.ndarray:
         return in_tanh_range(super().prepare(spectra), self.options.scaling)
 
     def build(self) -> HSGANNetwork:
-        return HSGANNetwork(self.n_features, self.n_classes, self.options.dropout)
+        return HSGANNetwork(self.n_features, self.n_classes, self.options.dropout, self.options.normalise)
 
     def _pretrain(self, task: Task, trainer: Trainer) -> None:
         o, network = self.options, self.network_

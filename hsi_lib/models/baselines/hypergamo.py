@@ -109,7 +109,7 @@ class HyperGAMO(AdversarialBaseline):
     options_type = HyperGAMOOptions
     budgets = patch_budgets(
         {"patch_size": 3, "width": 1, "scaling": "whiten", "components": 4},
-        lr=2e-3, epochs=25, max_steps=None, width=2, scaling="whiten", components=12, generated=0.125, dropout=0.0,
+        lr=3e-3, epochs=36, max_steps=None, width=2, scaling="whiten", components=10, generated=0.125, dropout=0.0,
         momentum=0.8, label_smoothing=0.0, class_balance=0.0,
     )  # fmt: skip
     rewrites = ("Volumes are stored channels-last, which changes the layout in memory and no value.",)

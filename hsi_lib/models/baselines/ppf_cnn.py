@@ -63,7 +63,7 @@ class PPFCNN(PatchBaseline):
     title = "PPF-CNN"
     citation = "Li, Wu, Zhang and Du, 2017"
     options_type = PPFOptions
-    budgets = patch_budgets({"patch_size": 3}, lr=3e-3, epochs=400, batch_size=128, augment=False)
+    budgets = patch_budgets({"patch_size": 3}, lr=3e-3, epochs=500, batch_size=128, augment=False)
     predict_batch = 16
 
     def build(self) -> PairNetwork:

@@ -1,0 +1,82 @@
+"""How far test pixels lie from training pixels, and what that does to accuracy. Distances are in king's moves."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from hsi_lib.data.splits import TEST, TRAIN, distance_to
+from hsi_lib.report.figures import PALETTE, BookFigure, subplots
+from hsi_lib.report.table import Table
+from hsi_lib.report.text import for_plot
+from hsi_lib.runs.record import Record
+from hsi_lib.runs.results import Results
+
+FEWEST = 30  # test pixels, over all seeds, that a point of a curve needs
+
+
+def distances(record: Record) -> np.ndarray:
+    """From each test pixel to the nearest training pixel of its image, in reading order. Empty for a table."""
+    role = record.role
+    images = role.reshape(-1, *role.shape[-2:]) if role.ndim > 1 else ()
+    found = [distance_to(image == TRAIN)[image == TEST] for image in images if (image == TRAIN).any()]
+    return np.concatenate(found) if found else np.empty(0, dtype=int)
+
+
+def overlap_table(rows: Mapping[str, Results], sides: Sequence[int] = (3, 5, 9, 11, 27)) -> Table:
+    """For each row's protocol, the share of its test pixels that lie inside a training patch of each side."""
+    lines = []
+    for label, row in rows.items():
+        found = np.concatenate([np.empty(0), *map(distances, row)])
+        if not len(found):
+            lines.append({"Protocol": label, "Training pixels": "not run"})
+            continue
+        lines.append(
+            {"Protocol": label, "Training pixels": f"{row.records[0]['pixels']['train']:,}"}
+            | {"Median distance": f"{np.median(found):g}"}
+            | {f"{side}×{side}": f"{100 * np.mean(found <= side // 2):.1f}" for side in sides}
+        )
+    caption = (
+        "Per cent of the test pixels that lie inside a training patch of each size, with all seeds pooled."
+    )
+    return Table.of(lines, caption, "overlap").citing((label, row.ids) for label, row in rows.items())
+
+
+def accuracy_by_distance(results: Results, starts: Sequence[int]) -> np.ndarray:
+    """The per cent right in each band of distances, which begin at `starts`. NaN where there are too few pixels."""
+    counts = np.zeros((2, len(starts)))
+    for run, record in results.entries:
+        if record and run.scene and run.scene.labels.ndim == 2:
+            right = (record.prediction == run.scene.labels)[record.role == TEST]
+            band = np.searchsorted(starts, distances(record), side="right") - 1
+            counts += [
+                np.bincount(band[band >= 0], own[band >= 0], len(starts))
+                for own in (right, np.ones(len(right)))
+            ]
+    return np.divide(100 * counts[0], counts[1], out=np.full(len(starts), np.nan), where=counts[1] >= FEWEST)
+
+
+def show_accuracy_by_distance(
+    panels: Mapping[str, Mapping[str, Results]], starts: Sequence[int] = (1, 2, 3, 4, 6, 9)
+) -> BookFigure | None:
+    """A panel for each set of rows, and a line for each row. Rows in the same place share a colour."""
+    if not any(row.records for rows in panels.values() for row in rows.values()):
+        return None
+    figure, axes = subplots(1, len(panels), height=3.4, sharey=True, squeeze=False)
+    ends = [*(f"–{b - 1}" * (b - a > 1) for a, b in zip(starts, starts[1:], strict=False)), "+"]
+    for ax, (title, rows) in zip(axes[0], panels.items(), strict=True):
+        for i, (label, row) in enumerate(rows.items()):
+            ax.plot(
+                accuracy_by_distance(row, starts),
+                "o-",
+                color=PALETTE[i % 6],
+                markersize=4,
+                label=for_plot(label),
+            )
+        ax.set_xticks(range(len(starts)), [f"{a}{b}" for a, b in zip(starts, ends, strict=True)], fontsize=7)
+        ax.set_xlim(-0.4, len(starts) - 0.6)
+        ax.set_title(for_plot(title), fontsize=10)
+        ax.grid(axis="y", color="#e5e5e5")
+    axes[0, 0].set_ylabel("Right (%)")
+    figure.supxlabel("Pixels to the nearest training pixel", fontsize=10)
+    figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=4, frameon=False)
+    return figure
