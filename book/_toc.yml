@@ -30,7 +30,9 @@ parts:
       - file: notebooks/symae/method
   - caption: CMC-GAN
     chapters:
+      - file: notebooks/cmcgan/verdicts
       - file: notebooks/cmcgan/comparison
+      - file: notebooks/cmcgan/ablations
       - file: notebooks/cmcgan/method
   - caption: LGSF
     chapters:
@@ -40,7 +42,10 @@ parts:
       - file: notebooks/lgsf/method
   - caption: Across the papers
     chapters:
+      - file: notebooks/across/leakage
+      - file: notebooks/across/leaderboard
       - file: notebooks/across/speed
+      - file: notebooks/across/contents
   - caption: Manual
     chapters:
       - file: guide/install
@@ -50,4 +55,9 @@ parts:
       - file: guide/scenes
       - file: guide/own-scene
       - file: guide/methods
+      - file: guide/papers
+      - file: guide/publish
+      - file: guide/architecture
+      - file: guide/limits
+      - file: guide/reference
       - file: references

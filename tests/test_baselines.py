@@ -56,7 +56,8 @@ def loss_and_gradients(model, *batch):
 
 @pytest.mark.parametrize(
     ("name", "size"),
-    [(name, {}) for name in PATCH + SPECTRUM] + [(name, {"patch_size": 16}) for name in PATCH],
+    [(name, {}) for name in (*PATCH, *SPECTRUM, "chen_cnn", "hypergamo")]
+    + [(name, {"patch_size": 16}) for name in PATCH],
 )
 def test_the_paths_of_a_patch_method_agree(name, size, monkeypatch):
     monkeypatch.setattr(F, "dropout", lambda x, *_: x)  # its draws follow the layout in memory

@@ -1,13 +1,10 @@
 """The notebooks, the site and the package, as users get them."""
 
 import ast
-import json
 import os
 import re
-import shutil
 import subprocess
 import sys
-import zipfile
 
 import nbformat
 import pytest
@@ -54,11 +51,8 @@ def test_every_notebook_and_page_is_in_the_table_of_contents():
     assert listed == {f"notebooks/{name}" for name in NOTEBOOKS} | pages | {"references"}
 
 
-@pytest.mark.parametrize(
-    "name", [name for name in NOTEBOOKS if "collect(" in NOTEBOOKS[name].read_text("utf-8")]
-)
-def test_a_notebook_trains_its_runs_at_the_smoke_budget(name, tmp_path, monkeypatch):
-    """In this process, which spares each a kernel's start. The tests of batches go through the command."""
+def executed(name, tmp_path, monkeypatch, own_methods):
+    """What a notebook shows at the smoke budget. In this process, which spares it a kernel's start."""
     shown = []
     monkeypatch.chdir(ROOT)
     monkeypatch.setenv("HSI_BOOK_RESULTS", str(tmp_path))
@@ -67,12 +61,27 @@ def test_a_notebook_trains_its_runs_at_the_smoke_budget(name, tmp_path, monkeypa
     for cell in (
         cell for cell in nbformat.read(NOTEBOOKS[name], as_version=4).cells if cell.cell_type == "code"
     ):
-        tree = ast.parse(cell.source)
+        tree = ast.parse(own_methods if "own-methods" in cell.metadata.get("tags", ()) else cell.source)
         last = tree.body.pop() if isinstance(tree.body[-1], ast.Expr) else None
         exec(compile(tree, name, "exec"), variables)
         shown.append(last and eval(compile(ast.Expression(last.value), name, "eval"), variables))
         if "parameters" in cell.metadata.get("tags", ()):
             variables |= {"scene": "synthetic", "budget": "smoke", "seeds": 1, "device": "cpu"}
+    return shown
+
+
+@pytest.mark.parametrize(
+    "name", [name for name in NOTEBOOKS if "collect(" in NOTEBOOKS[name].read_text("utf-8")]
+)
+def test_a_notebook_trains_its_runs_at_the_smoke_budget(name, tmp_path, monkeypatch):
+    """The leaderboard does so with the method that its page offers as an example of one's own."""
+    monkeypatch.setattr("hsi_lib.models.registry.ADDED", {})
+    text = "".join(cell.source for cell in nbformat.read(NOTEBOOKS["across/leaderboard"], as_version=4).cells)
+    shown = executed(name, tmp_path, monkeypatch, *re.findall(r"```python\n(.*?)```", text, re.S))
+    ranked = [item for item in shown if "Rank" in getattr(item, "columns", ())]
+    assert ["Logistic regression" in repr(table) for table in ranked] == [True, True] * (
+        name == "across/leaderboard"
+    )
     for figure in (item for item in shown if isinstance(item, Figure)):
         figure.draw_without_rendering()
     assert hsi.Store(tmp_path).folders() and any(
@@ -86,44 +95,6 @@ def test_an_absent_scene_is_planned_and_explained(command, tmp_path, monkeypatch
     status, out, _ = command(*words, "--dry-run")
     assert status == 0 and "hsi-book data fetch pavia_university" in out
     assert out.count("on pavia_university, cscn split, paper, seed 4") == 14  # Table II's 13, and the SVM
-
-
-def test_from_a_wheel_to_the_site(tmp_path):
-    """Executes every notebook at the smoke budget, with the wheel's code and on the wheel's records."""
-    call("-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, cwd=ROOT)
-    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
-        assert not [name for name in wheel.namelist() if re.search(r"_build|\.work|-smoke-|^tests", name)]
-        wheel.extractall(tmp_path / "installed")
-    installed, book = {"PYTHONPATH": str(tmp_path / "installed")}, tmp_path / "my book"
-    assert (
-        str(tmp_path)
-        in call("-c", "import hsi_lib; print(hsi_lib.__file__)", cwd=tmp_path, **installed).stdout
-    )
-    call("-m", "hsi_lib", "init", book, cwd=tmp_path, **installed)
-    assert len(list(book.glob("book/results/*/*/run.json"))) >= 10
-    sources = {path: path.read_bytes() for path in book.rglob("*") if path.is_file()}
-
-    done = call("-m", "hsi_lib", "build", "--budget", "smoke", cwd=book, **installed)
-
-    site = book / "book" / "_build" / "html"
-    *_, scores, where = done.stdout.splitlines()
-    assert scores.startswith("OA ") and where == f"The site is at {site / 'index.html'}"
-    assert all(name in done.stderr for name in NOTEBOOKS)
-    for name in NOTEBOOKS:
-        page = (site / "notebooks" / f"{name}.html").read_text("utf-8")
-        assert "output stderr" not in page and "IPython.core" not in page and str(tmp_path) not in page, name
-        assert not re.search(r'<(script|link|img)\b[^>]*(src|href)="(https?:)?//', page), name
-    records = [
-        json.loads(path.read_text()) for path in book.glob("book/results/cscn/indian_pines-paper-*/run.json")
-    ]
-    shipped = [
-        r["metrics"]["oa"] for r in records if r["seed"] < 5 and not r["options"] and r["protocol"] == "cscn"
-    ]
-    assert f"{100 * sum(shipped) / 5:.2f} ±" in (site / "notebooks" / "cscn" / "comparison.html").read_text(
-        "utf-8"
-    )
-    shutil.rmtree(book / "book" / "_build")
-    assert {path: path.read_bytes() for path in book.rglob("*") if path.is_file()} == sources
 
 
 def test_the_manuals_own_method_runs_as_written(tmp_path):

@@ -14,7 +14,7 @@ from hsi_lib.publishing.notebooks import book_notebooks
 from hsi_lib.report.verdicts import follows
 from hsi_lib.training.trainer import Trainer
 
-PAPERS = {name: report.load_paper(name) for name in ("cscn", "camhsnet", "symae", "lgsf")}
+PAPERS = {name: report.load_paper(name) for name in ("cscn", "camhsnet", "symae", "cmcgan", "lgsf")}
 SCENES = [
     (name, scene)
     for name, paper in PAPERS.items()
@@ -40,12 +40,14 @@ def test_every_printed_row_is_declared_under_the_papers_protocol(name, scene):
         "cscn": ("adam", 1e-4) if scene == "whu_ohs" else ("sgd", 1e-3),
         "camhsnet": ("adam", {"indian_pines": 3.6e-4, "pavia_university": 3e-4}.get(scene, 1e-4)),
         "symae": ("adam", 1e-4),
+        "cmcgan": ("rmsprop", 0.008),
         "lgsf": ("sgd", 1e-3),
     }
     networks = [
         run for run in runs if "optimiser" in run.settings and (name, run.method) != ("camhsnet", "enlfcn")
     ]
     networks = [run for run in networks if name != "symae" or run.method in ("symae", "coherent")]
+    networks = [run for run in networks if name != "cmcgan" or run.method == name]
     assert {(run.settings["optimiser"], run.settings["lr"]) for run in networks} == {shared[name]}
 
 
@@ -56,7 +58,9 @@ def test_each_experiment_runs_with_its_scenes_bands_and_classes(name, scene):
     cube, labels = made_up.cube, np.arange(64).reshape(8, 8) % len(entry.classes) + 1
     if scene == "whu_ohs":
         cube, labels = np.stack([cube, cube[::-1]]), np.stack([labels, labels[::-1]])
-    for run in {run.id: run for run in declared(name, scene, "smoke") if run.method != "svm"}.values():
+    for run in {
+        (run.method, str(run.options)): run for run in declared(name, scene, "smoke") if run.method != "svm"
+    }.values():
         model = hsi.create_method(run.method, "smoke", device="cpu", **run.settings)
         model.fit(cube, labels, trainer=Trainer(limit=1))
         assert model.n_classes == len(entry.classes) and model.predict(cube[..., :3, :3, :]).all()
@@ -74,6 +78,7 @@ def states(command, *words, paper="cscn"):
         ("cscn", 24, ["Table II", "Table III", "Table VII", "Figure 2"]),
         ("camhsnet", 14, ["Figure 3", "Table 6", "Table 7", "Table 1"]),
         ("symae", 27, ["Table IV", "Figure 13", "Figure 17", "Table I"]),
+        ("cmcgan", 27, ["Table XI", "Table XII", None, "Figure 4"]),
         ("lgsf", 24, [None, None, "Table 12", "Table 3"]),
     ],
 )

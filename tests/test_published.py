@@ -145,12 +145,35 @@ def test_camhsnets_leads_are_those_of_its_tables():
 def test_lgsfs_removals_cost_what_its_tables_say():
     paper = report.load_paper("lgsf")
     scenes = [rows for number in ("10", "11", "12", "13") for rows in paper.table(number).results.values()]
-    costs = np.array([[rows["lgsf"]["oa"] - row["oa"] for row in rows.values()] for rows in scenes])
+    costs = np.array([[rows["matched"]["oa"] - row["oa"] for row in rows.values()] for rows in scenes])
     np.testing.assert_allclose(costs.sum(0), [1.05, 3.47, 5.54, 2.5, 4.8, 28.07, 0], atol=1e-6)
 
 
+def test_cmcgans_classes_give_its_oa_and_aa_or_there_is_an_erratum():
+    paper, off = report.load_paper("cmcgan"), set()
+    for number, scene, method, row, each in columns("cmcgan"):
+        weights = paper.table({"III": "II", "V": "IV", "VII": "VI"}[number]).classes[scene]["test"]
+        again = {"aa": np.mean(each), "oa": np.average(each, weights=weights)}
+        off |= {(number, method, metric) for metric, value in again.items() if abs(value - row[metric]) > 0.5}
+    noted = {(n, e.method, e.metric) for n in ("III", "V", "VII") for e in paper.table(n).errata}
+    assert off == {each for each in noted if each[2] != "kappa"}
+    leads = {j.claim.id: j.published for j in judge_all(paper, Results([]))}
+    quoted = {
+        6: "+2.7",
+        7: "+6.4",
+        8: "+0.4",
+        10: "+4.8",
+        13: "+1.9",
+        18: "+0.3",
+        19: "+1.0",
+        20: "+1.9",
+        21: "+2.4",
+    }
+    assert {i: leads[f"C{i}"] for i in quoted} == quoted
+
+
 def test_our_protocols_give_the_printed_numbers_of_pixels():
-    for name, numbers in (("lgsf", "234"), ("symae", ("IV", "V"))):
+    for name, numbers in (("lgsf", "234"), ("symae", ("IV", "V")), ("cmcgan", ("II", "IV", "VI"))):
         for number in numbers:
             ((scene, printed),) = report.load_paper(name).table(number).classes.items()
             ours = report.split_sizes(name, scene)

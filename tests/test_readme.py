@@ -1,35 +1,37 @@
-"""The README repeats the headline figures. They have to be those of the records."""
+"""The README repeats the scorecard. It has to be that of the records."""
 
-import numpy as np
+import re
+
+import yaml
 from conftest import ROOT
 
 import hsi_lib as hsi
 from hsi_lib import report
+from hsi_lib.report.published import Paper
 
-PAPERS = {"cscn": "CSCN", "camhsnet": "CAM-HSNet", "symae": "SymAE", "cmcgan": "CMC-GAN", "lgsf": "LGSF"}
-
-
-def expected_rows():
-    runs = (
-        hsi.Store(ROOT / "book" / "results").to_frame().query("scene == 'indian_pines' and options == '{}'")
-    )
-    for name, title in PAPERS.items():
-        seeds = 5 if name == "cscn" else 3  # a reader's further seeds leave the README true
-        own = runs[(runs.protocol == name) & (runs.seed < seeds)]
-        cells = [
-            report.mean_and_spread(100 * np.array(own[(own.method == method) & (own.budget == budget)].oa))
-            for method, budget in ((name, "paper"), (name, "laptop"), ("svm", "laptop"))
-        ]
-        published = report.load_paper(name).printed("indian_pines", name).get("oa", "none")
-        yield f"| {title} | {seeds} | {published} | {' | '.join(cells)} |"
+README = (ROOT / "README.md").read_text(encoding="utf-8")
 
 
-def test_the_results_table_is_that_of_the_records():
-    lines = (ROOT / "README.md").read_text(encoding="utf-8").splitlines()
-    assert [row for row in expected_rows() if row not in lines] == []
+def test_the_results_table_is_the_scorecard():
+    papers = ("cscn", "camhsnet", "symae", "cmcgan", "lgsf")
+    table = report.scorecard({name: hsi.recorded_runs(name, ROOT / "book" / "results") for name in papers})
+    rows = [f"| {' | '.join(row)} |" for row in (table.columns, *table.rows)]
+    assert [row for row in rows if row not in README.splitlines()] == []
 
 
 def test_the_smoothed_svm_is_that_of_the_records():
     runs = hsi.grid([("svm", {"band_smoothing": 2})], "indian_pines", "symae")
     score = report.mean_and_spread(hsi.lookup(runs, ROOT / "book" / "results").percent())
-    assert f"lifts the SVM to {score}" in (ROOT / "README.md").read_text(encoding="utf-8")
+    assert f"lifts the SVM to {score}" in README
+
+
+def test_its_links_lead_to_files_and_the_workflows_call_its_commands():
+    assert [link for link in re.findall(r"\]\(([^):]+)\)", README) if not (ROOT / link).is_file()] == []
+    workflows = [yaml.safe_load(path.read_bytes()) for path in (ROOT / ".github" / "workflows").iterdir()]
+    steps = [step for workflow in workflows for job in workflow["jobs"].values() for step in job["steps"]]
+    assert {step["run"] for step in steps if "run" in step} == set(re.findall(r"^make \w+", README, re.M))
+
+
+def test_the_manuals_example_of_a_paper_is_one():
+    (example,) = re.findall(r"```yaml\n(.*?)```", (ROOT / "book/guide/papers.md").read_text("utf-8"), re.S)
+    assert Paper.model_validate(yaml.safe_load(example)).printed("indian_pines", "svm")["oa"] == 80.1

@@ -10,6 +10,7 @@ names:
   cnn3d: 3-D CNN
   mcm: MCM
   lgsf: LGSF
+  matched: LGSF, as its removals
   ae_2d: "AE_2D: no fold"
   ae_lsf: "AE_LSF: no local module"
   ae_gsf: "AE_GSF: no pairs"
@@ -137,7 +138,7 @@ tables:
   "10":
     caption: Means of three runs.
     runs: 3
-    labels: {lgsf: "AE_LGSF: nothing removed"}
+    labels: {matched: "AE_LGSF: nothing removed"}
     results:
       houston_2013:
         ae_2d: {oa: 85.06, aa: 83.37, kappa: 83.87}
@@ -146,11 +147,11 @@ tables:
         ae_sfol: {oa: 84.67, aa: 87.00, kappa: 83.41}
         ae_dcbn: {oa: 82.82, aa: 83.21, kappa: 81.40}
         ae_spat: {oa: 80.95, aa: 82.88, kappa: 79.36}
-        lgsf: {oa: 85.30, aa: 87.17, kappa: 84.09}
+        matched: {oa: 85.30, aa: 87.17, kappa: 84.09}
   "11":
     caption: Means of three runs.
     runs: 3
-    labels: {lgsf: "AE_LGSF: nothing removed"}
+    labels: {matched: "AE_LGSF: nothing removed"}
     results:
       houston_2018:
         ae_2d: {oa: 75.82, aa: 61.62, kappa: 70.20}
@@ -159,11 +160,11 @@ tables:
         ae_sfol: {oa: 74.83, aa: 65.09, kappa: 69.03}
         ae_dcbn: {oa: 75.11, aa: 62.55, kappa: 69.07}
         ae_spat: {oa: 67.80, aa: 55.71, kappa: 61.01}
-        lgsf: {oa: 76.09, aa: 65.24, kappa: 70.41}
+        matched: {oa: 76.09, aa: 65.24, kappa: 70.41}
   "12":
     caption: Means of three runs.
     runs: 3
-    labels: {lgsf: "AE_LGSF: nothing removed"}
+    labels: {matched: "AE_LGSF: nothing removed"}
     results:
       pavia_university:
         ae_2d: {oa: 98.58, aa: 97.61, kappa: 98.11}
@@ -172,14 +173,14 @@ tables:
         ae_sfol: {oa: 98.77, aa: 97.93, kappa: 98.36}
         ae_dcbn: {oa: 98.59, aa: 97.98, kappa: 98.12}
         ae_spat: {oa: 89.91, aa: 87.06, kappa: 86.64}
-        lgsf: {oa: 98.94, aa: 97.95, kappa: 98.59}
+        matched: {oa: 98.94, aa: 97.95, kappa: 98.59}
     errata:
       - {scene: pavia_university, method: ae_dcbn, metric: aa,
          note: "this is above the whole model's, though the text says that every removal lowers accuracy."}
   "13":
     caption: Means of three runs.
     runs: 3
-    labels: {lgsf: "AE_LGSF: nothing removed"}
+    labels: {matched: "AE_LGSF: nothing removed"}
     results:
       salinas:
         ae_2d: {oa: 98.05, aa: 98.97, kappa: 97.83}
@@ -188,7 +189,7 @@ tables:
         ae_sfol: {oa: 97.79, aa: 98.86, kappa: 97.53}
         ae_dcbn: {oa: 97.24, aa: 98.76, kappa: 96.92}
         ae_spat: {oa: 91.83, aa: 95.26, kappa: 90.90}
-        lgsf: {oa: 98.23, aa: 99.13, kappa: 98.03}
+        matched: {oa: 98.23, aa: 99.13, kappa: 98.03}
     errata:
       - {scene: salinas, method: ae_dcbn, metric: oa, note: "all three values repeat those of AE_GSF."}
   "1":
@@ -309,7 +310,7 @@ claims:
     table: "12"
     scene: pavia_university
     stand_in: true
-    method: lgsf
+    method: matched
     over: ae_spat
   - id: C16
     text: Folding the spectrum helps
@@ -317,7 +318,7 @@ claims:
     table: "12"
     scene: pavia_university
     stand_in: true
-    method: lgsf
+    method: matched
     over: ae_2d
   - id: C17
     text: The local module helps
@@ -325,7 +326,7 @@ claims:
     table: "12"
     scene: pavia_university
     stand_in: true
-    method: lgsf
+    method: matched
     over: ae_lsf
   - id: C18
     text: The pair module helps
@@ -333,7 +334,7 @@ claims:
     table: "12"
     scene: pavia_university
     stand_in: true
-    method: lgsf
+    method: matched
     over: ae_gsf
   - id: C19
     text: SFOL helps
@@ -341,7 +342,7 @@ claims:
     table: "12"
     scene: pavia_university
     stand_in: true
-    method: lgsf
+    method: matched
     over: ae_sfol
   - id: C20
     text: Dilation helps
@@ -349,7 +350,7 @@ claims:
     table: "12"
     scene: pavia_university
     stand_in: true
-    method: lgsf
+    method: matched
     over: ae_dcbn
   - id: C21
     text: Pairs matter more than local features

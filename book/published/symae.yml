@@ -2,6 +2,7 @@ method: symae
 title: Coherent Spectral Feature Extraction Using Symmetric Autoencoders
 authors: Archisman Bhattacharjee and Pawan Bharadwaj
 year: 2024
+short: SymAE
 names:
   smoothed: SVM on smoothed spectra  # a control of ours
   xgboost: XGBoost

@@ -137,6 +137,8 @@ def build(
     results
         The folder of run records, in place of book/results.
     """
+    from hsi_lib.cli import app
+    from hsi_lib.cli.reference import reference
     from hsi_lib.paths import project_root
     from hsi_lib.publishing.jobs import check_names, make_jobs
     from hsi_lib.publishing.site import build_site
@@ -144,7 +146,7 @@ def build(
 
     jobs = make_jobs((), _parameters(None, scene=scene, budget=budget, seeds=seeds, device=device))
     check_names(jobs, devices=True)
-    front_page, headlines = build_site(project_root(), jobs, Store(results).folder)
+    front_page, headlines = build_site(project_root(), jobs, Store(results).folder, reference(app))
     print(*headlines, f"The site is at {front_page}", sep="\n")
 
 

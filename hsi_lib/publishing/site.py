@@ -40,24 +40,37 @@ def _headlines(notebook: nbformat.NotebookNode) -> list[str]:
     return "".join(printed).splitlines()
 
 
+def _scorecard(notebook: nbformat.NotebookNode) -> str:
+    """What the cells tagged `scorecard` showed, for the front page."""
+    cells = (cell for cell in notebook.cells if "scorecard" in cell.metadata.get("tags", ()))
+    return "".join(out.get("data", {}).get("text/html", "") for cell in cells for out in cell.outputs)
+
+
 def _for_the_site(notebook: nbformat.NotebookNode) -> str:
-    """Without papermill's notes, which hold paths of the machine that built the site."""
+    """Without papermill's notes, which hold paths of this machine, and with an anchor for each table and figure."""
     notebook.metadata.pop("papermill", None)
+    cells = []
     for cell in notebook.cells:
         cell.metadata.pop("papermill", None)
+        if tags := [tag for tag in cell.metadata.get("tags", ()) if re.fullmatch(r"(table|figure)-\w+", tag)]:
+            cells.append(nbformat.v4.new_markdown_cell("".join(f'<div id="{tag}"></div>' for tag in tags)))
+        cells.append(cell)
+    notebook.cells = cells
     return nbformat.writes(notebook)
 
 
-def build_site(root: Path, jobs: list[Job], results: Path) -> tuple[Path, list[str]]:
+def build_site(root: Path, jobs: list[Job], results: Path, reference: str = "") -> tuple[Path, list[str]]:
     """Execute the notebooks on the records that exist, and build the site. Returns its front page and the headlines.
 
-    The site that was there stays until the new one is complete.
+    Pages may include `_made/scorecard.md`, and `_made/reference.md`, which holds `reference`. The site that was there
+    stays until the new one is complete.
     """
     build, display, headlines = root / "book" / "_build", Display(), []
     source, draft = build / "source", build / "draft"
     for folder in (source, draft):
         shutil.rmtree(folder, ignore_errors=True)
     shutil.copytree(root / "book", source, ignore=shutil.ignore_patterns(*NOT_SOURCE, "results"))
+    write_file(source / "_made" / "reference.md", reference)
     for number, job in enumerate(jobs, 1):
         display.say(f"Notebook {number}/{len(jobs)}: {job}")
         began = time.monotonic()
@@ -67,6 +80,8 @@ def build_site(root: Path, jobs: list[Job], results: Path) -> tuple[Path, list[s
         if execution.error:
             raise HsiError(execution.error if execution.bad_input else f"{job}: {execution.error} See {page}")
         headlines += _headlines(execution.notebook)
+        if scorecard := _scorecard(execution.notebook):
+            write_file(source / "_made" / "scorecard.md", scorecard + "\n")
         display.say(f"  done in {duration(time.monotonic() - began)}")
     display.say("Building the site")
     command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build", str(source)]

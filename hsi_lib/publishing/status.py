@@ -1,6 +1,5 @@
 """`hsi-book status`: how far each table and figure of a paper is, going by tagged cells and by the records."""
 
-from functools import cache
 from pathlib import Path
 
 from hsi_lib.data.loading import is_at_hand
@@ -31,9 +30,17 @@ def _state(paper: Paper, name: str, results: Results, may_stand_in: bool) -> str
     return "needs-scene" if needs and not any(is_at_hand(get_entry(scene)) for scene in needs) else "missing"
 
 
-def item_states(name: str, results: Path | None = None) -> list[dict[str, str | None]]:
-    """A row for each item. The cell that makes "Table II" is tagged `table-II`, and `stand-in` if it accepts one."""
-    paper, recorded = load_paper(name), cache(lambda notebook: recorded_runs(notebook, results))
+def item_tag(title: str) -> str:
+    """The tag of the cell that makes an item, and its anchor on the site: `table-II` for "Table II"."""
+    kind, _, number = title.partition(" ")
+    return f"{kind.lower()}-{number}"
+
+
+def item_states(
+    name: str, results: Path | None = None, recorded: Results | None = None
+) -> list[dict[str, str | None]]:
+    """A row for each item. `recorded` spares looking up the paper's records again."""
+    paper, recorded = load_paper(name), recorded_runs(name, results) if recorded is None else recorded
     tagged = {
         tag: (notebook, "stand-in" in cell.metadata.tags)
         for notebook, path in book_notebooks(book_folder().parent).items()
@@ -43,11 +50,10 @@ def item_states(name: str, results: Path | None = None) -> list[dict[str, str | 
     }
     rows: list[dict[str, str | None]] = []
     for title, item in paper.items.items():
-        kind, _, number = title.partition(" ")
-        notebook, may_stand_in = tagged.get(f"{kind.lower()}-{number}", (None, False))
+        notebook, may_stand_in = tagged.get(item_tag(title), (None, False))
         if notebook is None or item.drawn:
             state = "drawn" if notebook else "missing"
         else:
-            state = _state(paper, title, recorded(notebook), may_stand_in)
+            state = _state(paper, title, recorded, may_stand_in)
         rows.append({"paper": name, "item": title, "notebook": notebook, "state": state})
     return rows

@@ -12,6 +12,7 @@ __getattr__, __all__ = lazy_exports(
         "comparison": (
             "headline",
             "scene_title",
+            "paper_name",
             "comparison_table",
             "published_table",
             "class_table",

@@ -9,7 +9,7 @@ from IPython.display import Markdown
 from hsi_lib.data.scene import Scene
 from hsi_lib.progress import duration
 from hsi_lib.report.metrics import METRICS
-from hsi_lib.report.published import Paper, Row, whole_scene
+from hsi_lib.report.published import Paper, Row, load_paper, whole_scene
 from hsi_lib.report.statistics import mean_and_spread
 from hsi_lib.report.table import Table
 from hsi_lib.report.text import for_markdown
@@ -34,6 +34,12 @@ def scene_title(name: str) -> str:
     from hsi_lib.data.manifest import get_entry, scene_names
 
     return (get_entry(name).title or name) if name in scene_names() else name
+
+
+def paper_name(name: str) -> str:
+    """What a paper calls its method as a whole. Its row in a table may be called otherwise."""
+    paper = load_paper(name)
+    return paper.short or paper.names[name]
 
 
 def row_label(group: Results) -> str:

@@ -1,6 +1,7 @@
 """How far test pixels lie from training pixels, and what that does to accuracy. Distances are in king's moves."""
 
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -62,7 +63,7 @@ def show_accuracy_by_distance(
     if not any(row.records for rows in panels.values() for row in rows.values()):
         return None
     figure, axes = subplots(1, len(panels), height=3.4, sharey=True, squeeze=False)
-    ends = [*(f"–{b - 1}" * (b - a > 1) for a, b in zip(starts, starts[1:], strict=False)), "+"]
+    ends = [*(f"–{b - 1}" * (b - a > 1) for a, b in pairwise(starts)), "+"]
     for ax, (title, rows) in zip(axes[0], panels.items(), strict=True):
         for i, (label, row) in enumerate(rows.items()):
             ax.plot(

@@ -90,6 +90,7 @@ class Item(_Strict):
 class Paper(_Strict):
     method: str
     title: str
+    short: str | None = None  # the method's name, if its row has another
     authors: str | None = None
     year: int | None = None
     names: dict[str, str]  # how the paper calls each method

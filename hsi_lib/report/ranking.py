@@ -93,9 +93,9 @@ def ranking_in_words(boards: Mapping[str, Results]) -> Markdown:
         least, most = (pick(drops, key=drops.__getitem__) for pick in (min, max))
         tau = kendalltau(range(len(shared)), [list(after).index(label) for label in shared]).statistic
         lines.append(
-            f"- **From one to the other,** the methods lose between {drops[least]:.1f} points ({for_markdown(least)}) and "
-            f"{drops[most]:.1f} ({for_markdown(most)}). The two rankings have a Kendall's τ of {tau:+.2f}, where 1 is "
-            "the same order and 0 no relation."
+            f"- **From one to the other,** the methods lose between {drops[least]:.1f} points "
+            f"({for_markdown(least)}) and {drops[most]:.1f} ({for_markdown(most)}). The two rankings have a "
+            f"Kendall's τ of {tau:+.2f}, where 1 is the same order and 0 no relation."
         )
     return prose("\n".join(lines) or "**Not run:** too few of this page's runs have a record.")
 

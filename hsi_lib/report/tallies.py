@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping
 
+from hsi_lib.report.comparison import paper_name
 from hsi_lib.report.published import Claim, Paper, load_paper
 from hsi_lib.report.statistics import mean_and_spread
 from hsi_lib.report.table import Table
@@ -39,7 +40,7 @@ def scorecard(results: Mapping[str, Results]) -> Table:
     for name, own in results.items():
         paper = load_paper(name)
         counts, runs = tally(paper, own), select_row(paper, following(paper, results_only(own), SCENE), name)
-        row = {"Paper": paper.names[name], "Published OA": paper.printed(SCENE, name).get("oa", "none")}
+        row = {"Paper": paper_name(name), "Published OA": paper.printed(SCENE, name).get("oa", "none")}
         for budget in ("paper", "laptop"):
             row[f"Ours, {budget} recipe"] = mean_and_spread(runs.select(budget=budget).percent())
         for verdict, title in COLUMNS.items():
@@ -47,7 +48,7 @@ def scorecard(results: Mapping[str, Results]) -> Table:
                 counts[verdict, True]
             )
         rows.append(row)
-        cited.append((paper.names[name], runs.ids))
+        cited.append((paper_name(name), runs.ids))
     caption = (
         "Overall accuracy on Indian Pines in per cent, as mean ± standard deviation over seeds, each under its own "
         "paper's protocol. Then the number of claims with each verdict: on the paper's scenes + on stand-ins."

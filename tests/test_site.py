@@ -1,0 +1,82 @@
+"""From a wheel to the site, and that site in a browser."""
+
+import re
+import zipfile
+
+import nbformat
+import pytest
+from browsing import CHROMIUM, INSPECT, broken_links, browser_on, pages_of
+from conftest import ROOT
+from test_book import NOTEBOOKS, call
+
+import hsi_lib as hsi
+
+
+def contents(book):
+    return {
+        path: path.read_bytes() for path in book.rglob("*") if path.is_file() and "_build" not in path.parts
+    }
+
+
+@pytest.fixture(scope="module")
+def built(tmp_path_factory):
+    """Executes every notebook at the smoke budget, with the wheel's code, on the wheel's records."""
+    folder = tmp_path_factory.mktemp("wheel")
+    call("-m", "build", "--wheel", "--no-isolation", "--outdir", folder, cwd=ROOT)
+    with zipfile.ZipFile(next(folder.glob("*.whl"))) as wheel:
+        assert not [name for name in wheel.namelist() if re.search(r"_build|\.work|-smoke-|^tests", name)]
+        wheel.extractall(folder / "installed")
+    own = {"PYTHONPATH": "installed", "HSI_BOOK_CACHE": "cache", "HSI_BOOK_DATA": "data"}
+    installed, book = {name: str(folder / part) for name, part in own.items()}, folder / "my book"
+    assert (
+        str(folder) in call("-c", "import hsi_lib; print(hsi_lib.__file__)", cwd=folder, **installed).stdout
+    )
+    call("-m", "hsi_lib", "init", book, cwd=folder, **installed)
+    sources = contents(book)
+    done = call("-m", "hsi_lib", "build", "--budget", "smoke", cwd=book, **installed)
+    assert contents(book) == sources
+    return book, book / "book" / "_build" / "html", done
+
+
+def test_from_a_wheel_to_the_site(built):
+    book, site, done = built
+    *_, scores, where = done.stdout.splitlines()
+    assert scores.startswith("OA ") and where == f"The site is at {site / 'index.html'}"
+    assert all(name in done.stderr for name in NOTEBOOKS)
+    for name in NOTEBOOKS:
+        page = (site / "notebooks" / f"{name}.html").read_text("utf-8")
+        assert "output stderr" not in page and "IPython.core" not in page and str(book.parent) not in page, (
+            name
+        )
+        assert not re.search(r'<(script|link|img)\b[^>]*(src|href)="(https?:)?//', page), name
+        assert f'_sources/notebooks/{name}.ipynb"' in page
+        nbformat.validate(nbformat.read(site / "_sources" / "notebooks" / f"{name}.ipynb", as_version=4))
+    shipped = hsi.lookup(hsi.grid(["cscn"], "indian_pines", "cscn", "paper", 5), book / "book" / "results")
+    for page in ("index.html", "notebooks/cscn/comparison.html"):
+        text = (site / page).read_text("utf-8")
+        assert f"{shipped.percent().mean():.2f} ±" in text and all(name in text for name in shipped.ids)
+    reference = (site / "guide" / "reference.html").read_text("utf-8")
+    assert all(
+        words in reference for words in ("hsi-book data add", "--dry-run", "hsi.collect(runs,", "Method.fit(")
+    )
+    assert broken_links(site) == []
+
+
+@pytest.mark.skipif(not CHROMIUM, reason="this machine has no Chromium")
+def test_the_site_in_a_browser_at_phone_width(built):
+    site = built[1]
+    with browser_on(site) as (tab, address, faults):
+        for name in (path.relative_to(site).as_posix() for path in pages_of(site)):
+            tab.goto(address + name)
+            faults += [f"{name}: {fault}" for fault in tab.evaluate(INSPECT)]
+        tab.goto(address + "search.html?q=redatuming")
+        tab.wait_for_selector("#search-results a[href*='symae/']")
+        assert faults == []
+
+        tab.goto(address + "notebooks/cscn/method.html")
+        assert tab.evaluate(INSPECT) == [] and tab.locator("mjx-container").count() > 5
+        spoilt = r'<img src="absent.png"><p style="width: 900px">\frac{a}{b}</p>'
+        tab.evaluate(
+            "html => document.querySelector('article').insertAdjacentHTML('beforeend', html)", spoilt
+        )
+        assert {"broken", "no", "raw"} <= {fault.split()[0] for fault in tab.evaluate(INSPECT)}
