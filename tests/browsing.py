@@ -23,7 +23,8 @@ INSPECT = r"""async () => {
     const text = article.cloneNode(true);
     found.push(...[...text.querySelectorAll("mjx-merror")].map(error => `bad TeX ${error.title}`));
     text.querySelectorAll("pre, code, script, style, mjx-container").forEach(node => node.remove());
-    found.push(...(text.textContent.match(/.{0,20}(\\[a-zA-Z]{2,}|\\[([]|\$).{0,20}/g) ?? []).map(raw => `raw TeX ${raw}`));
+    const raw = text.textContent.match(/.{0,20}(\\[a-zA-Z]{2,}|\\[([]|\$).{0,20}/g) ?? [];
+    found.push(...raw.map(each => `raw TeX ${each}`));
     const root = document.documentElement;
     if (root.scrollWidth > root.clientWidth) found.push(`scrolls sideways, ${root.scrollWidth} pixels wide`);
     return found;

@@ -29,6 +29,7 @@ def made_up(rows, protocol=FEW, declared=True, budget="laptop", paper=PAPER, sce
             classes = tuple(range(1, len(confusion) + 1))
             scores = Scores(classes, confusion).as_dict()
             fields = {
+                "id": f"{key}-{run.seed}",
                 "seed": run.seed,
                 "budget": budget,
                 "synthetic": False,

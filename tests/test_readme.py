@@ -1,22 +1,41 @@
-"""The README repeats the scorecard. It has to be that of the records."""
+"""The README repeats the scorecard. It has to be that of the records.
 
+`UPDATE_README=1 pytest tests/test_readme.py` writes its table and its picture anew.
+"""
+
+import os
 import re
 
 import yaml
 from conftest import ROOT
+from PIL import Image
 
 import hsi_lib as hsi
 from hsi_lib import report
 from hsi_lib.report.published import Paper
 
+PAPERS = ("cscn", "camhsnet", "symae", "cmcgan", "lgsf")
 README = (ROOT / "README.md").read_text(encoding="utf-8")
 
 
 def test_the_results_table_is_the_scorecard():
-    papers = ("cscn", "camhsnet", "symae", "cmcgan", "lgsf")
-    table = report.scorecard({name: hsi.recorded_runs(name, ROOT / "book" / "results") for name in papers})
+    table = report.scorecard({name: hsi.recorded_runs(name, ROOT / "book" / "results") for name in PAPERS})
     rows = [f"| {' | '.join(row)} |" for row in (table.columns, *table.rows)]
-    assert [row for row in rows if row not in README.splitlines()] == []
+    rows.insert(1, "|---|" + "--:|" * (len(table.columns) - 1))
+    current = re.sub(r"^\| Paper .*\n(\|.*\n)*", "\n".join(rows) + "\n", README, flags=re.M)
+    if os.environ.get("UPDATE_README"):
+        (ROOT / "README.md").write_text(current, encoding="utf-8")
+    assert rows[0] in current and current == (ROOT / "README.md").read_text(encoding="utf-8")
+
+
+def test_the_picture_is_that_of_the_records():
+    runs = [run for name in PAPERS for run in hsi.grid([name], "indian_pines", name)]
+    results, path = hsi.lookup(runs, ROOT / "book" / "results"), ROOT / "book" / "_static" / "maps.png"
+    shown = " ".join(row.median_record()["checksum"] for row in results.groups())
+    if os.environ.get("UPDATE_README"):
+        report.show_all_maps(results).savefig(path, dpi=90, metadata={"Records": shown})
+    with Image.open(path) as picture:
+        assert picture.text["Records"] == shown
 
 
 def test_the_smoothed_svm_is_that_of_the_records():

@@ -88,7 +88,7 @@ class Mixer(nn.Module):
 
     def forward(self, labels: Tensor) -> Tensor:
         scores = self.heads(self.layers(noise_with(labels, self.n_classes)).flatten(1))
-        weights = scores.masked_fill(labels[:, None] != self.targets, -torch.inf).softmax(1)
+        weights = scores.float().masked_fill(labels[:, None] != self.targets, -torch.inf).softmax(1)
         return torch.tensordot(weights, self.patches, 1).permute(0, 3, 1, 2)
 
 

@@ -10,7 +10,7 @@ def short_options(budget: str) -> dict[str, Any]:
 
 def baseline_variants(budget: str) -> dict[str, tuple[str, dict[str, Any]]]:
     """The paper's nine baselines by their rows' keys, with the options that differ from each method's own."""
-    patch_variant = {
+    patch_variant: dict[str, dict[str, Any]] = {
         "paper": {"patch_size": 7, "epochs": 300, "weight_decay": 5e-3},
         "laptop": {"patch_size": 7, "epochs": 45, "augment": True},
     }
