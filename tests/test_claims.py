@@ -239,7 +239,8 @@ def test_a_spread_needs_more_than_two_seeds(steady, loose, verdict):
 )
 def test_a_count_decides_at_once_and_a_timing_by_its_interval(seconds, verdict):
     costs = {
-        key: {"seconds": np.ones(3)} | dict.fromkeys(("parameters", "largest", "mflops"), np.array([size]))
+        key: {"seconds": np.ones(3)}
+        | dict.fromkeys(("parameters", "largest", "mflops", "megabytes"), np.array([size]))
         for key, size in (("ssrn", 8), ("a2s2k", 10), ("camhsnet", 9))
     }
     costs["camhsnet"]["seconds"] = np.array(seconds)
@@ -249,9 +250,19 @@ def test_a_count_decides_at_once_and_a_timing_by_its_interval(seconds, verdict):
     ].reproduced == "+12.5%"
 
 
+@pytest.mark.parametrize(("budget", "verdict"), [("paper", "holds"), ("laptop", "not run")])
+def test_only_the_full_recipes_decide_a_claim_on_training_time(budget, verdict):
+    paper = report.load_paper("cmcgan")
+    results = made_up(dict.fromkeys(paper.items["Figure 8"].rows, (90, 90)), "cmcgan", True, budget, paper)
+    for run, record in results.entries:
+        record.fields["train_seconds"] = 10 if run.label == "CMC-GAN" else 50 + run.seed
+    found = judged(paper, "C16", results)
+    assert (found.verdict, found.published, len(found.records)) == (verdict, "+4.5", 14 * (budget == "paper"))
+
+
 def test_a_scene_that_the_paper_lacks_stands_in_for_orderings_but_never_for_an_accuracy(monkeypatch):
     monkeypatch.setattr(Record, "prediction", np.ones((2, 2)))
-    results = made_up({"lgsf": [99, 99.1], "ae_spat": [70, 70]}, "lgsf", paper=LGSF)
+    results = made_up({"lgsf": [99, 99.1], "matched": [99, 99.1], "ae_spat": [70, 70]}, "lgsf", paper=LGSF)
     assert [
         (j.claim.id, j.verdict) for j in verdicts.judge_stand_ins(LGSF, results) if not j.claim.formulas
     ] == [("C15", "holds")]

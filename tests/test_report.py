@@ -22,6 +22,7 @@ def made_up(values, budget="laptop", protocol="cscn", synthetic=False, options=N
     fields = [
         {
             **shared,
+            "id": str(run.seed),
             "seed": run.seed,
             "options": run.options,
             "metrics": dict.fromkeys(("oa", "aa", "kappa"), v / 100),

@@ -9,6 +9,7 @@ default recipe is a usual one for such a GAN. Only real batches update the stati
 """
 
 from collections.abc import Callable
+from typing import ClassVar
 
 import torch
 import torch.nn.functional as F
@@ -26,6 +27,7 @@ from hsi_lib.models.baselines.adversarial import (
 )
 from hsi_lib.models.baselines.recipes import patch_budgets
 from hsi_lib.models.layers.classification import cross_entropy
+from hsi_lib.models.options import Options
 from hsi_lib.training.batches import Patches
 
 Regulariser = Callable[[], nn.Module]
@@ -98,7 +100,7 @@ class GAN3D(AdversarialBaseline):
     name = "gan3d"
     title = "3D-GAN"
     citation = "Zhu, Chen, Ghamisi and Benediktsson, 2018"
-    options_type = GAN3DOptions
+    options_type: ClassVar[type[Options]] = GAN3DOptions
     budgets = patch_budgets(
         {"patch_size": 9, "width": 4},
         lr=2e-3, epochs=45, patch_size=27, width=24, scaling="whiten", components=12, generated=0.25, momentum=0.8,

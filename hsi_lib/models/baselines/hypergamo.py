@@ -42,11 +42,9 @@ class Trunk(nn.Module):
             Conv(2 * width, 4 * width, (5, 5, 7), padding=(2, 2, 3)), ReLU(),
         )  # fmt: skip
         self.plane, self.dropout = nn.Conv2d(4 * width * n_bands, FEATURES, 3, padding=1), nn.Dropout(dropout)
-        for layer in (
-            *self.volume[::2],
-            self.plane,
-        ):  # with no normalisation, PyTorch's first weights fade out
-            nn.init.kaiming_normal_(layer.weight)
+        for layer in self.modules():  # with no normalisation, PyTorch's first weights fade out
+            if isinstance(layer, nn.Conv2d | nn.Conv3d):
+                nn.init.kaiming_normal_(layer.weight)
 
     def forward(self, x: Tensor) -> Tensor:
         image = self.volume(x.permute(0, 2, 3, 1)[:, None]).movedim(1, 4).flatten(3).permute(0, 3, 1, 2)
@@ -109,7 +107,7 @@ class HyperGAMO(AdversarialBaseline):
     options_type = HyperGAMOOptions
     budgets = patch_budgets(
         {"patch_size": 3, "width": 1, "scaling": "whiten", "components": 4},
-        lr=3e-3, epochs=36, max_steps=None, width=2, scaling="whiten", components=10, generated=0.125, dropout=0.0,
+        lr=3e-3, epochs=64, max_steps=None, width=2, scaling="whiten", components=10, generated=0.125, dropout=0.0,
         momentum=0.8, label_smoothing=0.0, class_balance=0.0,
     )  # fmt: skip
     rewrites = ("Volumes are stored channels-last, which changes the layout in memory and no value.",)

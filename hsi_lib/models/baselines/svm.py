@@ -7,7 +7,7 @@ on the training pixels.
 """
 
 from collections.abc import Sequence
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 from pydantic import Field, PositiveFloat
@@ -73,7 +73,7 @@ class SVM(EstimatorMethod):
     name = "svm"
     title = "RBF SVM"
     citation = "Melgani and Bruzzone, 2004"
-    options_type = SVMOptions
+    options_type: ClassVar[type[Options]] = SVMOptions
     budgets = {"smoke": {"penalties": (100.0,), "gammas": (1.0,)}}
 
     options: SVMOptions
