@@ -57,7 +57,7 @@ def accuracy_by_distance(results: Results, starts: Sequence[int]) -> np.ndarray:
 
 
 def show_accuracy_by_distance(
-    panels: Mapping[str, Mapping[str, Results]], starts: Sequence[int] = (1, 2, 3, 4, 6, 9)
+    panels: Mapping[str, Mapping[str, Results]], starts: Sequence[int] = (1, 2, 3, 4, 6)
 ) -> BookFigure | None:
     """A panel for each set of rows, and a line for each row. Rows in the same place share a colour."""
     if not any(row.records for rows in panels.values() for row in rows.values()):
