@@ -10,6 +10,9 @@ execute:
 bibtex_bibfiles:
   - references.bib
 
+html:
+  favicon: _static/icon.svg
+
 launch_buttons:
   binderhub_url: ""
 
@@ -19,11 +22,14 @@ parse:
 sphinx:
   extra_extensions:
     - sphinx-mathjax-offline  # equations show with no network
+    - hsi_lib.publishing.no_thebe
   config:
     bibtex_reference_style: author_year
     html_theme_options:
       navbar_persistent: []  # the sidebar has the search box
       home_page_in_toc: true
+    html_context:
+      default_mode: auto  # light or dark, as the reader's system is
     html_static_path: [_static]
     myst_heading_anchors: 3
     nb_merge_streams: true

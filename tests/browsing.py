@@ -15,7 +15,7 @@ QUIET = ["--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0
 # What is amiss on the page that is open, as a list of texts.
 INSPECT = r"""async () => {
     await window.MathJax?.startup?.promise;
-    const article = document.querySelector("article"), found = [];
+    const article = document.querySelector("article") ?? document.body, found = [];
     for (const image of article.querySelectorAll("img")) {
         await image.decode().catch(() => found.push(`broken image ${image.src}`));
         if (!image.alt || /\.png$/.test(image.alt)) found.push(`no alt text for ${image.src}`);

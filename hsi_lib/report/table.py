@@ -37,7 +37,9 @@ class Table:
 
     def _numeric(self) -> list[bool]:
         """For each column, whether its cells are mostly figures, which line up on the right."""
-        columns = [[row[i] for row in self.rows if row[i]] for i in range(len(self.columns))]
+        columns = [
+            [row[i] for row in self.rows if row[i] not in ("", "not run")] for i in range(len(self.columns))
+        ]
         figure = re.compile(r"[-+−]?\d[^a-zA-Z]*( ?[a-zA-Z]{1,3})?")
         return [2 * sum(bool(figure.fullmatch(cell)) for cell in cells) > len(cells) for cells in columns]
 

@@ -40,7 +40,7 @@ def scorecard(results: Mapping[str, Results]) -> Table:
     for name, own in results.items():
         paper = load_paper(name)
         counts, runs = tally(paper, own), select_row(paper, following(paper, results_only(own), SCENE), name)
-        row = {"Paper": paper_name(name), "Published OA": paper.printed(SCENE, name).get("oa", "none")}
+        row = {"Paper": paper_name(name), "Published": paper.printed(SCENE, name).get("oa", "none")}
         for budget in ("paper", "laptop"):
             row[f"Ours, {budget} recipe"] = mean_and_spread(runs.select(budget=budget).percent())
         for verdict, title in COLUMNS.items():
@@ -51,6 +51,7 @@ def scorecard(results: Mapping[str, Results]) -> Table:
         cited.append((paper_name(name), runs.ids))
     caption = (
         "Overall accuracy on Indian Pines in per cent, as mean ± standard deviation over seeds, each under its own "
-        "paper's protocol. Then the number of claims with each verdict: on the paper's scenes + on stand-ins."
+        "paper's protocol. Then the number of claims with each verdict: on the paper's scenes + on stand-ins. "
+        "Where the paper's own recipe was run, its verdict is the one that counts."
     )
     return Table.of(rows, caption, "scorecard").citing(cited)
