@@ -26,7 +26,7 @@ def command_words(app: App) -> Iterator[list[str]]:
 
 def _help(app: App, words: list[str]) -> str:
     text = io.StringIO()
-    app.help_print(words, console=Console(file=text, width=100, color_system=None))
+    app.help_print(words, console=Console(file=text, width=92, color_system=None))
     unboxed = re.sub(
         r"^╭─ (\w+).*$", r"\1:", re.sub(r"^╰.*\n| *│$", "", text.getvalue(), flags=re.M), flags=re.M
     )
