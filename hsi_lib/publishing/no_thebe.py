@@ -7,7 +7,11 @@ from sphinx.application import Sphinx
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
-    for listener in [listener for listeners in app.events.listeners.values() for listener in listeners]:
-        if getattr(listener.handler, "__module__", "").startswith("sphinx_thebe"):
-            app.disconnect(listener.id)
+    for event in (
+        "env-before-read-docs",
+        "doctree-resolved",
+    ):  # its style sheet stays, since pages link to it
+        for listener in list(app.events.listeners[event]):
+            if getattr(listener.handler, "__module__", "").startswith("sphinx_thebe"):
+                app.disconnect(listener.id)
     return {"parallel_read_safe": True}
