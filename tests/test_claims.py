@@ -87,6 +87,13 @@ def test_no_ordering_is_claimed_against_a_rival_that_has_not_converged(fits):
     assert verdicts.judge(PAPER, PAPER.claims[3], results, "laptop").verdict == "holds"
 
 
+@pytest.mark.parametrize(("fit", "verdict"), [(60, "holds"), (40, "inconclusive")])
+def test_a_variant_may_fit_less_well_but_has_to_have_learnt(fit, verdict, fits):
+    fits[LGSF.names["ae_gsf"]] = fit
+    results = made_up({"matched": [90, 90.1], "ae_gsf": [30, 30]}, "lgsf", paper=LGSF)
+    assert [j.verdict for j in verdicts.judge_stand_ins(LGSF, results) if j.claim.id == "C18"] == [verdict]
+
+
 def test_a_label_alone_does_not_make_a_run_one_of_the_papers_rows():
     rows = {"cpfm": [71, 81.1], "dual": [60, 70]}
     assert stand_in("C20", rows).verdict == "holds" and stand_in("C20", rows, declared=False) is None

@@ -11,6 +11,7 @@ from hsi_lib.runs.record import Record
 from hsi_lib.runs.results import Results
 
 UNDERFIT = 2.0  # points of accuracy on the training pixels
+UNLEARNT = 50.0  # per cent of the training pixels, under which even a variant counts as not trained
 Pair = tuple[int, int]
 
 
@@ -103,9 +104,11 @@ def _is_variant(rival: Results, ours: Results) -> bool:
 def converged(rival: Results, ours: Results) -> bool:
     """Whether a rival fits its training pixels about as well as the method that is said to beat it.
 
-    That is not asked of a solver with no steps to cut short, or of the method's own variants.
+    That is not asked of a solver with no steps to cut short, and the method's own variants need only have learnt.
     """
-    if not any(record.fields.get("curves", True) for record in rival) or _is_variant(rival, ours):
+    if not any(record.fields.get("curves", True) for record in rival):
         return True
     theirs, own = training_accuracy(rival), training_accuracy(ours)
-    return theirs is None or own is None or theirs >= own - UNDERFIT
+    if theirs is None or own is None:
+        return True
+    return theirs >= (UNLEARNT if _is_variant(rival, ours) else own - UNDERFIT)
