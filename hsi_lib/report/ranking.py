@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from IPython.display import Markdown
+from matplotlib.ticker import LogFormatter
 
 from hsi_lib.progress import duration
 from hsi_lib.report.blank import prose
@@ -159,7 +160,7 @@ def show_accuracy_and_cost(boards: Mapping[str, Results], marked: Collection[str
         colours = [PALETTE[0] if label in marked else GREY for label in rows]
         ax.scatter(*zip(*points.values(), strict=True), c=colours, zorder=3)
         ax.set(xscale="log", ylabel="OA (%)")
-        ax.xaxis.set_major_formatter("{x:g}")
+        ax.xaxis.set(major_formatter=LogFormatter(), minor_formatter=LogFormatter(labelOnlyBase=False))
         ax.margins(y=0.15)
         ax.set_title(for_plot(title), fontsize=10, loc="left")
         _label(ax, points, 1.02, colours)
