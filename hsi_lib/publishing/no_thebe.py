@@ -7,10 +7,8 @@ from sphinx.application import Sphinx
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
-    for event in (
-        "env-before-read-docs",
-        "doctree-resolved",
-    ):  # its style sheet stays, since pages link to it
+    # Its style sheet stays, since pages link to it.
+    for event in ("env-before-read-docs", "doctree-resolved"):
         for listener in list(app.events.listeners[event]):
             if getattr(listener.handler, "__module__", "").startswith("sphinx_thebe"):
                 app.disconnect(listener.id)

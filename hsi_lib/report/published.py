@@ -70,9 +70,7 @@ class Claim(_Strict):
     formulas: list[str] = []  # for the rule "formula": each is said to be above zero
     published: str | None = None  # the paper's number, where it cannot be worked out from the table
     stand_in: bool = False  # whether it may be tried on any other scene, under the paper's protocol too
-    paper_only: bool = (
-        False  # whether it is about the published recipes, so that no shorter one can speak to it
-    )
+    paper_only: bool = False  # whether only the published recipes can speak to it
 
     @property
     def rivals(self) -> list[str]:
