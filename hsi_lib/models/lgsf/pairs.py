@@ -12,7 +12,7 @@ import torch
 from torch import Tensor
 
 # Values in a block: a CPU wants it to stay in cache, an accelerator wants few launches.
-CPU_BLOCK = 2**21
+CPU_BLOCK = 2**19
 ACCELERATOR_BLOCK = 2**26
 
 
