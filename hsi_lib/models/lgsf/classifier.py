@@ -12,6 +12,7 @@ N_LAYERS = 5
 WIDTH = 16
 BRANCHES = ((1, 1), (1, 3), (2, 3), (3, 3))  # (dilation, kernel)
 FUSION = (2, 3)
+SMALL = 400  # pixels of an image on which one wide convolution trains faster than four narrow ones
 
 
 def _convolution(in_channels: int, out_channels: int, dilation: int, kernel: int) -> nn.Conv2d:
@@ -56,7 +57,11 @@ class ConvLayer(nn.Module):
         # `to`, unlike `contiguous`, also restrides an image of one channel, which sets the outputs' layout.
         images = images.to(memory_format=torch.channels_last)
         if self.training or torch.is_grad_enabled():
-            scales = torch.cat([branch(images) for branch in self.branches], dim=1)
+            if images.shape[1] > 1 and images[0, 0].numel() <= SMALL:
+                kernel = self._merged_branches().to(memory_format=torch.channels_last)
+                scales = F.conv2d(images, kernel, padding=kernel.shape[-1] // 2)
+            else:
+                scales = torch.cat([branch(images) for branch in self.branches], dim=1)
             fused = self.fuse_norm(self.fuse(self.branch_norm(scales).relu_()))
         else:
             scales = _convolve_and_normalise(images, self._merged_branches(), 1, self.branch_norm).relu_()

@@ -73,8 +73,9 @@ class LGSF(PatchMethod):
         "pass makes again. Only the order of the additions changes, and no tensor holds all the pairs.",
         "To predict a scene, each pixel's map is made once and a box filter averages the maps. A map depends "
         "on one spectrum alone once the batch statistics are frozen.",
-        "In prediction, a layer's four dilated convolutions are one with zeros between the taps, and each "
-        "batch normalisation, by then a fixed affine map, is folded into the convolution before it.",
+        "On small maps and in prediction, a layer's four dilated convolutions are one with zeros between the taps.",
+        "In prediction, each batch normalisation, by then a fixed affine map, is folded into the convolution "
+        "before it.",
         "The classifier stores its maps channels-last, and pools before its ReLU, which preserves order.",
     )
     literal_batch = 2
