@@ -16,6 +16,11 @@ class HsiError(ValueError):
         hint = f"Did you mean {' or '.join(near)}?" if near else f"Choices: {', '.join(valid) or 'none'}."
         return cls(f"Unknown {kind} {name!r}{f' {where}' if where else ''}. {hint}")
 
+    @classmethod
+    def newer(cls, what: object, found: int, known: int) -> Self:
+        """A stored thing has a format that only a later release reads."""
+        return cls(f"{what} has format {found}, and this version reads {known}. Upgrade hsi-book.")
+
     def _render_traceback_(self) -> list[str]:
         """What IPython shows in place of a traceback."""
         return [f"{type(self).__name__}: {self}"]

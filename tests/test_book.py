@@ -7,13 +7,17 @@ import subprocess
 import sys
 
 import nbformat
+import psutil
 import pytest
 import yaml
 from conftest import ROOT
 from matplotlib.figure import Figure
 
 import hsi_lib as hsi
-from hsi_lib.publishing.notebooks import book_notebooks
+from hsi_lib.publishing import pages
+from hsi_lib.publishing.jobs import Job
+from hsi_lib.publishing.notebooks import Notebook, book_notebooks
+from hsi_lib.publishing.site import build_site
 
 NOTEBOOKS = book_notebooks(ROOT)
 
@@ -46,9 +50,9 @@ def test_a_notebook_is_committed_clean(name):
 
 def test_every_notebook_and_page_is_in_the_table_of_contents():
     parts = yaml.safe_load((ROOT / "book" / "_toc.yml").read_text())["parts"]
-    pages = {f"guide/{path.stem}" for path in (ROOT / "book" / "guide").glob("*.md")}
+    guide = {f"guide/{path.stem}" for path in (ROOT / "book" / "guide").glob("*.md")}
     listed = {chapter["file"] for part in parts for chapter in part["chapters"]}
-    assert listed == {f"notebooks/{name}" for name in NOTEBOOKS} | pages | {"references"}
+    assert listed == {f"notebooks/{name}" for name in NOTEBOOKS} | guide | {"references"}
 
 
 def executed(name, tmp_path, monkeypatch, own_methods):
@@ -105,3 +109,23 @@ def test_the_manuals_own_method_runs_as_written(tmp_path):
     assert (
         float(printed.strip("[]\n")) > 50 and len(list(tmp_path.glob("my-results/small_cnn/*/run.json"))) == 1
     )
+
+
+def test_pages_are_executed_side_by_side_and_a_failure_stops_the_others(tmp_path, monkeypatch):
+    monkeypatch.setattr(pages, "CPU_COUNT", 2)
+    monkeypatch.setattr(pages, "KERNEL_BYTES", 1)
+    sources = {
+        "waits": "Path('pid').write_text(str(os.getpid()))\ntime.sleep(9999)",
+        "fails": "while not Path('pid').exists():\n    time.sleep(0.1)\n1 / 0",
+    }
+    jobs = []
+    for name, source in sources.items():
+        first = nbformat.v4.new_code_cell("import os, time\nfrom pathlib import Path")
+        first.metadata["tags"] = ["parameters"]
+        path = tmp_path / f"{name}.ipynb"
+        nbformat.write(nbformat.v4.new_notebook(cells=[first, nbformat.v4.new_code_cell(source)]), path)
+        jobs.append(Job(Notebook.at(path, name), {}))
+    (tmp_path / "book").mkdir()
+    with pytest.raises(hsi.HsiError, match="fails: ZeroDivisionError"):
+        build_site(tmp_path, jobs, tmp_path / "results")
+    assert not psutil.pid_exists(int((tmp_path / "pid").read_text()))

@@ -43,6 +43,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     if arguments is None:  # a scheduler's SIGTERM then cleans up as Ctrl-C does
         signal.signal(signal.SIGTERM, signal.default_int_handler)
+        # jsonschema, under nbformat, would spend seconds on this optional grammar. No notebook's schema uses it.
+        sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     try:
         command, bound, _ = app.parse_args(arguments, print_error=False, exit_on_error=False)
         return command(*bound.args, **bound.kwargs) or 0

@@ -137,9 +137,7 @@ def _parse(file: Path, content: str) -> Entry:
     if not isinstance(fields, dict):
         raise HsiError(f"{file} is not a scene's entry. {mend}")
     if isinstance(fields.get("format"), int) and fields["format"] > ENTRY_FORMAT:
-        raise HsiError(
-            f"{file} has format {fields['format']}, and this version reads {ENTRY_FORMAT}. Upgrade hsi-book."
-        )
+        raise HsiError.newer(file, fields["format"], ENTRY_FORMAT)
     try:
         return Entry.model_validate({**fields, "name": file.stem})
     except ValidationError as error:

@@ -58,11 +58,16 @@ class Pixels:
         self.n_bands = shape[-1]
         self.grid = (1, shape[0], 1) if self.is_table else (1, *shape[:-1])[-3:]  # (T, H, W)
 
+    def stored(self, window: Window) -> Any:
+        """The window's values as the cube has them."""
+        return self.cube[
+            {2: window.rows, 3: (window.rows, window.cols), 4: window.index}[len(self.cube.shape)]
+        ]
+
     def read(self, window: Window) -> np.ndarray:
         """A float32 copy of the window, (h, w, B), with every band of a no-data pixel set to NaN."""
-        key = {2: window.rows, 3: (window.rows, window.cols), 4: window.index}[len(self.cube.shape)]
         with np.errstate(over="ignore"):  # a float64 no-data marker such as -1e308 becomes an infinity
-            values = np.array(self.cube[key], dtype=np.float32, order="C")
+            values = np.array(self.stored(window), dtype=np.float32, order="C")
         values[~np.isfinite(values).all(axis=-1)] = np.nan
         return values[:, None] if self.is_table else values
 

@@ -27,8 +27,7 @@ def survey(cube: Cube, title: str, bands: tuple[int, ...] | None = None) -> Surv
     low, high, total = np.full(len(places), np.inf), np.full(len(places), -np.inf), np.zeros(len(places))
     filled, n_valid, n_blank, n_middling = np.zeros(len(places), dtype=bool), 0, 0, 0
     for strip in pixels.strips():
-        key = {2: strip.rows, 3: (strip.rows, strip.cols), 4: strip.index}[len(cube.shape)]
-        spectra = np.asarray(cube[key]).reshape(-1, len(places))
+        spectra = np.asarray(pixels.stored(strip)).reshape(-1, len(places))
         finite = np.isfinite(spectra)
         filled |= finite.any(axis=0)
         if len(spectra := spectra[finite.all(axis=1)]):

@@ -1,7 +1,7 @@
 """Methods that label a whole image in one pass."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 from typing import ClassVar, NamedTuple
 
@@ -86,11 +86,12 @@ class ImageMethod(RecipeMethod):
         )
         if not self.tuned:
             image = image.contiguous()
-        return image, window.rows.start - wide.rows.start, window.cols.start - wide.cols.start
+        rows, cols = window.inside(wide)
+        return image, rows.start, cols.start
 
     def learn(self, task: Task, trainer: Trainer) -> None:
-        self.create_network()
-        tiles = [window for window in self.windows(task.pixels) if task.train.labels[window.index].any()]
+        tiles, weights = self._labelled_tiles(task), self.class_weights(task)
+        loss = self.compiled(self.loss, self.options.steps)
 
         @lru_cache(maxsize=1)  # a scene of one tile stays on the device
         def example(index: int) -> tuple[Tensor, Points]:
@@ -99,18 +100,25 @@ class ImageMethod(RecipeMethod):
             image = image.bfloat16() if self.precision == "bf16" else image  # once, not at every step
             return image, Points(*map(self.tensor, (rows + top, cols + left, targets)))
 
-        steps, weights = self.options.steps, self.class_weights(task)
-        optimiser = self.make_optimiser(self.network_.parameters())
-        loss = self.compiled(self.loss, steps)
-        for step in trainer.steps("train", steps, network=self.network_, optimiser=optimiser):
-            epoch, position = divmod(step, len(tiles))
-            image, points = example(int(trainer.random(epoch).permutation(len(tiles))[position]))
-            if self.options.augment:
-                image, points = turn_and_mirror(image, points)
+        def losses(index: int) -> dict[str, Tensor]:
+            image, points = turn_and_mirror(*example(index)) if self.options.augment else example(index)
             with self.autocast():
-                losses = loss(image, points, weights)
-            descend(optimiser, losses["loss"], self.learning_rate(step, steps))
-            trainer.report(**losses)
+                return loss(image, points, weights)
+
+        self._learn_tiles(trainer, len(tiles), losses)
+
+    def _labelled_tiles(self, task: Task) -> list[Window]:
+        return [window for window in self.windows(task.pixels) if task.train.labels[window.index].any()]
+
+    def _learn_tiles(self, trainer: Trainer, count: int, losses: Callable[[int], dict[str, Tensor]]) -> None:
+        """Train a new network on the `losses` of one tile a step, in shuffled passes over `count` tiles."""
+        self.create_network()
+        steps, optimiser = self.options.steps, self.make_optimiser(self.network_.parameters())
+        for step in trainer.steps("train", steps, network=self.network_, optimiser=optimiser):
+            epoch, position = divmod(step, count)
+            terms = losses(int(trainer.random(epoch).permutation(count)[position]))
+            descend(optimiser, terms["loss"], self.learning_rate(step, steps))
+            trainer.report(**terms)
         self.network_.eval()
 
     def probabilities(self, pixels: Pixels, window: Window) -> np.ndarray:

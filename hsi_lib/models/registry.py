@@ -115,10 +115,7 @@ def load_method(folder: str | Path, device: str = "auto") -> "Method":
     try:
         saved = json.loads((folder / "model.json").read_bytes())
         if saved["format"] > MODEL_FORMAT:
-            raise HsiError(
-                f"The model {folder} has format {saved['format']}, and this version reads {MODEL_FORMAT}. "
-                "Upgrade hsi-book."
-            )
+            raise HsiError.newer(f"The model {folder}", saved["format"], MODEL_FORMAT)
         kind = method_class(saved["method"])
         settings = {**kind.options_type.implied, **saved["settings"]}
         return kind(saved["budget"], saved["seed"], device, **settings).restore(folder, saved)

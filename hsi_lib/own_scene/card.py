@@ -71,9 +71,7 @@ class Card(BaseModel):
         try:
             fields = json.loads(path.read_bytes())
             if fields["format"] > CARD_FORMAT:
-                raise HsiError(
-                    f"{path} has format {fields['format']}, and this version reads {CARD_FORMAT}. Upgrade hsi-book."
-                )
+                raise HsiError.newer(path, fields["format"], CARD_FORMAT)
             card = cls.model_validate(fields)
         except HsiError:
             raise

@@ -9,7 +9,7 @@ from typing import Any
 
 from hsi_lib.errors import HsiError
 from hsi_lib.paths import book_folder
-from hsi_lib.publishing.notebooks import Notebook, book_notebooks, read_notebook
+from hsi_lib.publishing.notebooks import Notebook, book_notebooks, tagged_cells
 from hsi_lib.runs.experiment import lookup
 from hsi_lib.runs.record import DamagedRecordError, Record
 from hsi_lib.runs.results import Results
@@ -27,9 +27,7 @@ def _notebook(name: str) -> Notebook:
 def declared_runs(notebook: str, **parameters: Any) -> list[Run]:
     """The runs of one of the book's notebooks, such as "cscn/ablations", at these parameters. Nothing is trained."""
     found = _notebook(notebook)
-    cells = {
-        tag: cell.source for cell in read_notebook(found.path).cells for tag in cell.metadata.get("tags", ())
-    }
+    cells = {tag: source for tags, source in tagged_cells(found.path) for tag in tags}
     if "runs" not in cells:
         return []
     variables: dict[str, Any] = {}

@@ -56,8 +56,9 @@ def execute(
     folder: Path,
     environment: Mapping[str, str],
     listener: Listener,
+    stop: threading.Event | None = None,
 ) -> Execution:
-    """Run the notebook in `folder`. The kernel is gone when this returns, whatever ended it."""
+    """Run the notebook in `folder`, unless `stop` is set meanwhile. The kernel is gone when this returns."""
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as name:
         scratch, errors = Path(name), []
@@ -87,6 +88,8 @@ def execute(
             with (scratch / "events").open("rb") as events:
                 unread, alive = b"", True
                 while alive:
+                    if stop and stop.is_set():
+                        return Execution(notebook, "It was stopped.")
                     thread.join(0.2)
                     alive = thread.is_alive()
                     *lines, unread = (unread + events.read()).split(b"\n")

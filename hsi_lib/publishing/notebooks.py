@@ -5,13 +5,15 @@ import json
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import nbformat
 import yaml
 
 from hsi_lib.errors import HsiError
 from hsi_lib.paths import find_project, project_root
+
+if TYPE_CHECKING:
+    import nbformat
 
 KINDS = {
     bool: "true or false",
@@ -23,11 +25,22 @@ KINDS = {
 }
 
 
-def read_notebook(path: Path) -> nbformat.NotebookNode:
+def read_notebook(path: Path) -> "nbformat.NotebookNode":
+    import nbformat
+
     try:
         return nbformat.reads(json.dumps(json.loads(path.read_bytes())), as_version=4)
     except (OSError, ValueError, AttributeError, nbformat.ValidationError) as error:
         raise HsiError(f"{path} is not a readable notebook: {str(error).splitlines()[0]}") from error
+
+
+def tagged_cells(path: Path) -> list[tuple[list[str], str]]:
+    """The tags and the source of each cell. nbformat takes seconds to import, so it gets only unusual files."""
+    try:
+        cells = json.loads(path.read_bytes())["cells"]
+        return [(cell["metadata"].get("tags", []), "".join(cell["source"])) for cell in cells]
+    except (OSError, ValueError, KeyError, TypeError, AttributeError):
+        return [(cell.metadata.get("tags", []), cell.source) for cell in read_notebook(path).cells]
 
 
 def _literal(node: ast.expr) -> Any:
@@ -45,11 +58,11 @@ class Notebook:
 
     @classmethod
     def at(cls, path: Path, name: str) -> "Notebook":
-        cells = [c for c in read_notebook(path).cells if "parameters" in c.metadata.get("tags", ())]
+        cells = [source for tags, source in tagged_cells(path) if "parameters" in tags]
         if not cells:
             raise HsiError(f"{path} has no cell tagged 'parameters'. Add one that sets its defaults.")
         try:
-            statements = ast.parse(cells[0].source).body
+            statements = ast.parse(cells[0]).body
         except SyntaxError as error:
             raise HsiError(
                 f"The parameters cell of {path} is not plain Python: line {error.lineno}."

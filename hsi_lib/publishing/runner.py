@@ -2,6 +2,7 @@
 
 import os
 import tempfile
+import threading
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
@@ -11,14 +12,16 @@ import nbformat
 
 from hsi_lib.errors import HsiError
 from hsi_lib.files import write_file
-from hsi_lib.progress import Display, Event, duration
+from hsi_lib.progress import Display, Event, Listener, duration
 from hsi_lib.publishing.jobs import Job
 from hsi_lib.publishing.kernel import Execution, execute
 from hsi_lib.publishing.notebooks import read_notebook
 from hsi_lib.runs.session import Session
 
 
-def execute_job(job: Job, session: Session, results: Path, listener: "Runner | Display") -> Execution:
+def execute_job(
+    job: Job, session: Session, results: Path, listener: Listener, stop: threading.Event | None = None
+) -> Execution:
     """Execute a job's notebook; to plan, only as far as its last call of `collect`."""
     notebook = read_notebook(job.notebook.path)
     if session.mode == "plan":
@@ -27,13 +30,12 @@ def execute_job(job: Job, session: Session, results: Path, listener: "Runner | D
             return Execution(notebook)
         notebook.cells = notebook.cells[: calls[-1] + 1]
     environment = {**session.environment(), "HSI_BOOK_RESULTS": str(results.absolute())}
-    for name in (
-        "HSI_BOOK_CACHE",
-        "HSI_BOOK_DATA",
-    ):  # the kernel starts in the notebook's folder, not in ours
+    if session.mode == "read" and session.threads:  # for the live demonstrations
+        environment["OMP_NUM_THREADS"] = os.environ.get("OMP_NUM_THREADS") or str(session.threads)
+    for name in ("HSI_BOOK_CACHE", "HSI_BOOK_DATA"):  # the kernel starts in the notebook's folder
         if os.environ.get(name):
             environment[name] = str(Path(os.environ[name]).absolute())
-    return execute(notebook, job.parameters, job.notebook.path.parent, environment, listener)
+    return execute(notebook, job.parameters, job.notebook.path.parent, environment, listener, stop)
 
 
 @dataclass

@@ -4,7 +4,7 @@ import re
 import shutil
 import subprocess
 import sys
-import time
+from contextlib import closing
 from pathlib import Path
 
 import nbformat
@@ -12,10 +12,9 @@ import nbformat
 from hsi_lib.errors import HsiError
 from hsi_lib.files import atomic, write_file
 from hsi_lib.paths import PROJECT_FOLDERS, bundled_root
-from hsi_lib.progress import Display, duration
+from hsi_lib.progress import Display
 from hsi_lib.publishing.jobs import Job
-from hsi_lib.publishing.runner import execute_job
-from hsi_lib.runs.session import Session
+from hsi_lib.publishing.pages import executions
 
 NOT_SOURCE = ("_build", ".*", "__pycache__", "*-smoke-*")
 
@@ -65,24 +64,24 @@ def build_site(root: Path, jobs: list[Job], results: Path, reference: str = "") 
     Pages may include `_made/scorecard.md`, and `_made/reference.md`, which holds `reference`. The site that was there
     stays until the new one is complete.
     """
-    build, display, headlines = root / "book" / "_build", Display(), []
+    build, display, headlines = root / "book" / "_build", Display(), {}
     source, draft = build / "source", build / "draft"
     for folder in (source, draft):
         shutil.rmtree(folder, ignore_errors=True)
     shutil.copytree(root / "book", source, ignore=shutil.ignore_patterns(*NOT_SOURCE, "results"))
     write_file(source / "_made" / "reference.md", reference)
-    for number, job in enumerate(jobs, 1):
-        display.say(f"Notebook {number}/{len(jobs)}: {job}")
-        began = time.monotonic()
-        execution = execute_job(job, Session("read"), results, display)
-        page = source / "notebooks" / f"{job.notebook.name}.ipynb"
-        write_file(page, _for_the_site(execution.notebook))
-        if execution.error:
-            raise HsiError(execution.error if execution.bad_input else f"{job}: {execution.error} See {page}")
-        headlines += _headlines(execution.notebook)
-        if scorecard := _scorecard(execution.notebook):
-            write_file(source / "_made" / "scorecard.md", scorecard + "\n")
-        display.say(f"  done in {duration(time.monotonic() - began)}")
+    display.say(f"Executing {len(jobs)} notebooks")
+    with closing(executions(jobs, results, display)) as ended:
+        for job, execution in ended:
+            page = source / "notebooks" / f"{job.notebook.name}.ipynb"
+            write_file(page, _for_the_site(execution.notebook))
+            if execution.error:
+                raise HsiError(
+                    execution.error if execution.bad_input else f"{job}: {execution.error} See {page}"
+                )
+            headlines[str(job)] = _headlines(execution.notebook)
+            if scorecard := _scorecard(execution.notebook):
+                write_file(source / "_made" / "scorecard.md", scorecard + "\n")
     display.say("Building the site")
     command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build", str(source)]
     finished = subprocess.run(
@@ -99,4 +98,4 @@ def build_site(root: Path, jobs: list[Job], results: Path, reference: str = "") 
     shutil.rmtree(build / "html", ignore_errors=True)
     (draft / "_build" / "html").rename(build / "html")
     shutil.rmtree(draft, ignore_errors=True)
-    return build / "html" / "index.html", headlines
+    return build / "html" / "index.html", [line for job in jobs for line in headlines[str(job)]]

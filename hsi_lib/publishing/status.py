@@ -6,7 +6,7 @@ from hsi_lib.data.loading import is_at_hand
 from hsi_lib.data.manifest import get_entry
 from hsi_lib.paths import book_folder
 from hsi_lib.publishing.declared import recorded_runs
-from hsi_lib.publishing.notebooks import book_notebooks, read_notebook
+from hsi_lib.publishing.notebooks import book_notebooks, tagged_cells
 from hsi_lib.report.published import Paper, load_paper
 from hsi_lib.report.verdicts import follows, settings_of
 from hsi_lib.runs.results import Results
@@ -42,11 +42,11 @@ def item_states(
     """A row for each item. `recorded` spares looking up the paper's records again."""
     paper, recorded = load_paper(name), recorded_runs(name, results) if recorded is None else recorded
     tagged = {
-        tag: (notebook, "stand-in" in cell.metadata.tags)
+        tag: (notebook, "stand-in" in tags)
         for notebook, path in book_notebooks(book_folder().parent).items()
         if notebook.startswith(f"{name}/")
-        for cell in read_notebook(path).cells
-        for tag in cell.metadata.get("tags", ())
+        for tags, _ in tagged_cells(path)
+        for tag in tags
     }
     rows: list[dict[str, str | None]] = []
     for title, item in paper.items.items():

@@ -47,8 +47,9 @@ def summary(
     settings: dict[str, list[Judgement]] = {}
     for j in filter(lambda j: j.seeds, judgements):
         where = for_markdown(scene_title(j.stand_in or j.claim.scene))
-        meant = dict.fromkeys(scene_title(k.claim.scene) for k in judgements if k.stand_in == j.stand_in)
-        where += f" as a stand-in for {for_markdown(' and '.join(meant))}" * bool(j.stand_in)
+        if j.stand_in:
+            meant = dict.fromkeys(k.claim.scene for k in judgements if k.stand_in == j.stand_in)
+            where += f" as a stand-in for {for_markdown(' and '.join(map(scene_title, meant)))}"
         how = "measured on the full-size networks" if j.budget == MEASURED else f"with {RECIPES[j.budget]}"
         settings.setdefault(f"On {where}, {how}", []).append(j)
     parts = [NOT_RESULTS] * any(not record.is_result for record in results)

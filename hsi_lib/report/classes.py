@@ -10,7 +10,7 @@ from hsi_lib.data.scene import Scene, class_sizes
 from hsi_lib.report.comparison import scene_title
 from hsi_lib.report.published import Paper
 from hsi_lib.report.table import Table
-from hsi_lib.report.verdicts import following, results_only, select_row
+from hsi_lib.report.verdicts import following, results_only, select_row, select_rows
 from hsi_lib.runs.results import Results
 
 ROLES = ("train", "validation", "test")
@@ -71,11 +71,7 @@ def split_table(paper: Paper, number: str) -> Table:
 
 def pooled(results: Results, classes: Iterable[int]) -> dict[str, list[str]]:
     """Recall and precision of each class in per cent, with the test pixels of all seeds together."""
-    classes = list(classes)
-    counts = np.zeros((3, len(classes)))
-    for scores in (record.scores for record in results):
-        own = np.stack([scores.confusion.diagonal(), scores.support, scores.confusion.sum(axis=0)])
-        counts[:, [classes.index(label) for label in scores.classes]] += own
+    counts = results.class_counts(list(classes))
     return {
         name: [
             f"{100 * hits / total:.2f}" if total else ""
@@ -102,6 +98,11 @@ def _ours(
     return {kind: {name: own[kind] for name, own in rates.items()} for kind in ("recall", "precision")}
 
 
+def row_ids(paper: Paper, results: Results, keys: Iterable[str]) -> list[tuple[str, list[str]]]:
+    """For `Table.citing`."""
+    return [(name, row.ids) for name, row in select_rows(paper, results, keys).items()]
+
+
 def classes_beside(paper: Paper, number: str, results: Results) -> Table:
     """A table's value for each class as printed, with our recall and precision under it if there are such runs."""
     table = paper.table(number)
@@ -119,14 +120,17 @@ def classes_beside(paper: Paper, number: str, results: Results) -> Table:
         caption += (
             f" Recall and precision are ours at the {budget} budget, with the seeds' test pixels pooled."
         )
-    return Table.of(_by_class(scene, sources), caption, f"{paper.method}-classes-{number}")
+    made = Table.of(_by_class(scene, sources), caption, f"{paper.method}-classes-{number}")
+    return made.citing(row_ids(paper, own.fullest(), printed))
 
 
 def class_rates(paper: Paper, results: Results, keys: Iterable[str]) -> Table:
     """Our recall and precision of each class, for rows of one scene and budget."""
-    scene = legend_of(results)
+    scene, keys = legend_of(results), list(keys)
     caption = (
         f"Ours on {scene.title} in per cent, with the seeds' test pixels pooled. Empty: never predicted."
     )
     rows = _by_class(scene, _ours(paper, results, keys, scene))
-    return Table.of(rows, caption, f"{paper.method}-classes-{scene.name}")
+    return Table.of(rows, caption, f"{paper.method}-classes-{scene.name}").citing(
+        row_ids(paper, results, keys)
+    )

@@ -3,7 +3,6 @@
 import shlex
 from collections.abc import Sequence
 
-import numpy as np
 from IPython.display import Markdown
 
 from hsi_lib.data.scene import Scene
@@ -170,19 +169,14 @@ def class_table(results: Results, scene: Scene) -> Table:
     rows: dict[int, dict[str, object]] = {c: {"Class": f"{c} {scene.class_names[c]}"} for c in scene.classes}
     groups = [group for group in results.groups() if group.records]
     for group in groups:
-        hits, tested, predicted = (dict.fromkeys(rows, 0) for _ in range(3))
-        for scores in (record.scores for record in group):
-            for i, label in enumerate(scores.classes):
-                hits[label] += scores.confusion[i, i]
-                tested[label] += scores.confusion[i].sum()
-                predicted[label] += scores.confusion[:, i].sum()
+        hits, tested, predicted = group.class_counts(scene.classes)
         title = f"{row_label(group)}, {group.runs[0].budget}"
-        for label, row in rows.items():
-            row["Test pixels"] = f"{round(tested[label] / len(group.records)):,}"
-            for measure, total in (("recall", tested[label]), ("precision", predicted[label])):
-                row[f"{title}: {measure}"] = f"{100 * hits[label] / total:.1f}" if total else ""
+        for i, row in enumerate(rows.values()):
+            row["Test pixels"] = f"{round(tested[i] / len(group.records)):,}"
+            for measure, total in (("recall", tested[i]), ("precision", predicted[i])):
+                row[f"{title}: {measure}"] = f"{100 * hits[i] / total:.1f}" if total else ""
     caption = "Per cent, with the test pixels of all seeds pooled. An empty cell is a class never tested or predicted."
-    return Table.of(rows.values(), caption, "classes")
+    return Table.of(rows.values(), caption, "classes").citing((row_label(g), g.ids) for g in groups)
 
 
 def cost_table(results: Results) -> Table:
@@ -199,8 +193,8 @@ def cost_table(results: Results) -> Table:
                 "Method": row_label(group),
                 "Budget": first["budget"],
                 "Parameters": f"{first['parameters']:,}" if first["parameters"] else "",
-                "Time": duration(float(np.median([record["seconds"] for record in group]))),
-                "Processor time": duration(float(np.median([record["cpu_seconds"] for record in group]))),
+                "Time": duration(group.median("seconds")),
+                "Processor time": duration(group.median("cpu_seconds")),
                 "Hardware": "; ".join(sorted(setups)),
                 "Records": " ".join(group.ids),
             }

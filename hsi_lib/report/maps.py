@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.colors import to_rgb
@@ -14,7 +14,11 @@ from hsi_lib.data.scene import Scene
 from hsi_lib.data.splits import TEST, TRAIN, VALIDATION, Split
 from hsi_lib.report.figures import NEUTRAL, PALETTE, WIDTH, BookFigure, subplots
 from hsi_lib.report.text import for_plot
+from hsi_lib.runs.record import Record
 from hsi_lib.runs.results import Results
+
+if TYPE_CHECKING:
+    from hsi_lib.runs.run import Run
 
 LONGEST_SIDE = 1200  # a larger image is thinned out for display
 ROLE_COLOURS = {TRAIN: "#000000", VALIDATION: PALETTE[1], TEST: "#a6d3ee"}
@@ -168,15 +172,23 @@ def show_prediction(scene: Scene, prediction: np.ndarray, split: Split) -> BookF
     return panels(pictures, class_legend(scene) | {"right": RIGHT, "wrong": WRONG})
 
 
+def median_maps(results: Results) -> list[tuple["Run", Record, str]]:
+    """For each row that has records: a run, the record of its median seed, and that one's score for a title."""
+    found = ((group.runs[0], record) for group in results.groups() if (record := group.median_record()))
+    return [
+        (run, record, f"OA {record['metrics']['oa']:.2%}" if record.is_result else "a test, not a result")
+        for run, record in found
+    ]
+
+
 def show_maps(results: Results) -> BookFigure | None:
     """For each row of a table, the map of its median seed above that map's errors. None if there is none to show."""
-    shown = [(group.runs[0], record) for group in results.groups() if (record := group.median_record())]
+    shown = median_maps(results)
     if not shown or (scene := shown[0][0].scene) is None:
         return None
     colours = class_colours(scene)
     pairs = [(("False colour", false_colour(scene)), ("Ground truth", paint(scene.labels, colours)))]
-    for run, record in shown:
-        score = f"OA {record['metrics']['oa']:.2%}" if record.is_result else "a test, not a result"
+    for run, record, score in shown:
         above = f"{run.label}, {run.budget}\nseed {record['seed']}", paint(record.prediction, colours)
         pairs.append((above, (f"Errors\n{score}", error_map(scene, record.prediction, record.role))))
     return paired_grid(pairs, class_legend(scene) | {"right": RIGHT, "wrong": WRONG}, 4)

@@ -20,6 +20,7 @@ from hsi_lib.report.maps import (
     class_colours,
     class_legend,
     false_colour,
+    median_maps,
     paint,
     paired_grid,
     titled_grid,
@@ -63,15 +64,14 @@ def busiest_square(picture: np.ndarray) -> tuple[int, int, int]:
 
 def show_zoomed_maps(results: Results) -> BookFigure | None:
     """Each row's map at its median seed, above a detail that the ground truth alone chooses. None if there is none."""
-    shown = [(group.runs[0], record) for group in results.groups() if (record := group.median_record())]
+    shown = median_maps(results)
     if not shown or (scene := shown[0][0].scene) is None:
         return None
     # Of a stack of tiles, the one with the most test pixels.
     tile = int((shown[0][1].role == TEST).sum(axis=(1, 2)).argmax()) if scene.labels.ndim == 3 else ...
     colours, labels = class_colours(scene), scene.labels[tile]
     maps = [("Ground truth\n", paint(labels, colours))]
-    for run, record in shown:
-        score = f"OA {record['metrics']['oa']:.2%}" if record.is_result else "a test, not a result"
+    for run, record, score in shown:
         maps.append((f"{run.label}\n{score}", paint(record.prediction[tile] * (labels > 0), colours)))
     top, left, side = busiest_square(maps[0][1])
     columns = math.ceil(len(maps) / math.ceil(len(maps) / COLUMNS))
@@ -99,10 +99,10 @@ def show_all_maps(
 
     Where the scene is absent, only its false colour and ground truth are left out. A table needs its `positions`.
     """
-    shown = [(group.runs[0], record) for group in results.groups() if (record := group.median_record())]
+    shown = median_maps(results)
     if not shown:
         return None
-    scene, (run, first) = legend_of(results), shown[0]
+    scene, (run, first, _) = legend_of(results), shown[0]
     colours, cells = class_colours(scene), list[Titled]()
     positions = scene.positions if positions is None else positions
     if run.scene:
@@ -110,8 +110,7 @@ def show_all_maps(
         cells.append(("Ground truth", paint(placed(scene.labels, positions), colours)))
     roles = paint(placed(first.role, positions), ROLE_COLOURS)
     cells.append((f"Training pixels (black)\nof seed {first['seed']}", roles))
-    for run, record in shown:
-        score = f"OA {record['metrics']['oa']:.2%}" if record.is_result else "a test, not a result"
+    for run, record, score in shown:
         prediction = record.prediction * (whole | (record.role > 0))
         cells.append((f"{run.label}\n{score}", paint(placed(prediction, positions), colours)))
     return titled_grid(cells, class_legend(scene), columns)

@@ -12,7 +12,7 @@ from hsi_lib.report.blank import prose
 from hsi_lib.report.comparison import NOT_RESULTS
 from hsi_lib.report.figures import PALETTE, BookFigure, subplots
 from hsi_lib.report.leads import paired_leads
-from hsi_lib.report.statistics import holm, interval, mean_and_spread, paired_p
+from hsi_lib.report.statistics import holm, interval, interval_text, mean_and_spread, paired_p
 from hsi_lib.report.table import Table
 from hsi_lib.report.text import for_markdown, for_plot
 from hsi_lib.runs.results import Results
@@ -34,10 +34,6 @@ def _against_first(rows: Mapping[str, Results]) -> dict[str, tuple[np.ndarray, f
     return {label: (own, p) for (label, own), p in zip(leads.items(), corrected, strict=True)}
 
 
-def _seconds(row: Results) -> float:
-    return float(np.median([record["cpu_seconds"] for record in row]))
-
-
 def ranking_table(results: Results, name: str = "leaderboard") -> Table:
     """For runs of one scene, protocol and budget."""
     rows = ranked(results)
@@ -54,7 +50,7 @@ def ranking_table(results: Results, name: str = "leaderboard") -> Table:
                 * (len(values) > 1),
                 "AA": mean_and_spread(row.percent("aa")),
                 "From first": f"{leads.mean():+.1f}" if len(leads) else "",
-                "Paired interval": "{:+.1f} … {:+.1f}".format(*interval(leads)) if len(leads) > 1 else "",
+                "Paired interval": interval_text(leads),
                 "p": (f"{p:.2f}" if p >= 0.01 else "<0.01") * (len(leads) > 1),
             }
         )
@@ -154,7 +150,10 @@ def show_accuracy_and_cost(boards: Mapping[str, Results], marked: Collection[str
     for ax, (title, board) in zip(axes[:, 0], boards.items(), strict=True):
         rows = ranked(board)
         points = {
-            f"{label}, {duration(_seconds(row))}": (max(_seconds(row), 0.01), row.percent().mean())
+            f"{label}, {duration(row.median('cpu_seconds'))}": (
+                max(row.median("cpu_seconds"), 0.01),
+                row.percent().mean(),
+            )
             for label, row in rows.items()
         }
         colours = [PALETTE[0] if label in marked else GREY for label in rows]

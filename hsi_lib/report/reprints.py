@@ -7,6 +7,7 @@ import numpy as np
 from IPython.display import Markdown
 
 from hsi_lib.report.blank import prose
+from hsi_lib.report.classes import row_ids
 from hsi_lib.report.comparison import printed_cells, scene_title
 from hsi_lib.report.metrics import METRICS
 from hsi_lib.report.published import Paper
@@ -105,8 +106,9 @@ def times_beside(paper: Paper, number: str, results: Results) -> list[Table]:
             ):
                 row[f"{title}, paper"] = f"{values[theirs]:,.1f} ± {values[f'{theirs}_sd']:.1f}"
                 if own.records:
-                    seconds = [record[field] for record in ours[key]]
-                    row[f"{title}, ours"] = f"{np.median(seconds):,.1f}" if seconds else "not run"
+                    row[f"{title}, ours"] = (
+                        f"{ours[key].median(field):,.1f}" if ours[key].records else "not run"
+                    )
             rows.append(row)
         about = (
             f" Ours is the median run at the {own.runs[0].budget} budget, and maps every pixel."
@@ -164,9 +166,10 @@ def class_scores(paper: Paper, number: str, results: Results | None = None) -> T
         {"Class": f"{label} {name}"} | {paper.names[key]: cells[i] for key, cells in columns.items()}
         for i, (label, name) in enumerate(names.items())
     )
-    return Table.of(
+    made = Table.of(
         rows, caption, f"{paper.method}-classes-{number}-{'published' if results is None else 'ours'}"
     )
+    return made if results is None else made.citing(row_ids(paper, results, printed))
 
 
 def errata_table(paper: Paper) -> Table:

@@ -16,6 +16,11 @@ def interval(values: np.ndarray) -> tuple[float, float]:
     return float(values.mean() - half), float(values.mean() + half)
 
 
+def interval_text(differences: np.ndarray) -> str:
+    """Their `interval` for a table's cell, which one value leaves empty."""
+    return "{:+.1f} … {:+.1f}".format(*interval(differences)) if len(differences) > 1 else ""
+
+
 def mean_and_spread(values: np.ndarray, signed: bool = False) -> str:
     """ "98.71 ± 0.12", with the sample standard deviation; the mean alone for one value."""
     if len(values) == 0:

@@ -13,7 +13,7 @@ from hsi_lib.report.figures import PALETTE, BookFigure, subplots
 from hsi_lib.report.leads import converged, paired_leads, training_accuracy
 from hsi_lib.report.metrics import METRICS
 from hsi_lib.report.published import Paper
-from hsi_lib.report.statistics import interval, mean_and_spread
+from hsi_lib.report.statistics import interval, interval_text, mean_and_spread
 from hsi_lib.report.table import Table
 from hsi_lib.report.text import for_markdown, for_plot
 from hsi_lib.report.verdicts import judge_ordering
@@ -41,7 +41,7 @@ def lead_table(
                 "Seeds": len(row.records) or "",
                 **{METRICS[key]: mean_and_spread(row.percent(key)) for key in dict.fromkeys((metric, *also))},
                 "Difference": f"{leads.mean():+.2f}" if len(leads) else "",
-                "95% interval": "{:+.1f} … {:+.1f}".format(*interval(leads)) if len(leads) > 1 else "",
+                "95% interval": interval_text(leads),
             }
         )
     if not rows[reference].runs:
@@ -109,7 +109,7 @@ def training_table(results: Results, name: str = "training") -> Table:
             "Parameters": f"{group.records[0]['parameters']:,}",
             **_recipe(group.runs[0].settings),
             "Training accuracy": "" if (fit := training_accuracy(group)) is None else f"{fit:.1f}",
-            "Processor time": duration(float(np.median([record["cpu_seconds"] for record in group]))),
+            "Processor time": duration(group.median("cpu_seconds")),
         }
         for group in results.groups()
         if group.records and "augment" in group.runs[0].settings
@@ -118,7 +118,7 @@ def training_table(results: Results, name: str = "training") -> Table:
         "With no patch a method reads the whole image, and with no components all bands. Training accuracy is the "
         "per cent of its own training pixels that it gets right."
     )
-    return Table.of(rows, caption, name)
+    return Table.of(rows, caption, name).citing((row_label(g), g.ids) for g in results.groups())
 
 
 def shortfalls(paper: Paper, results: Results) -> Markdown:

@@ -72,9 +72,7 @@ class Record:
         except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
             raise DamagedRecordError(f"{path} is missing, cut off or not a run record.") from error
         if newer:
-            raise HsiError(
-                f"{path} has format {fields['format']}, and this version reads {FORMAT}. Upgrade hsi-book."
-            )
+            raise HsiError.newer(path, fields["format"], FORMAT)
         if lacking := [key for key in REQUIRED if key not in fields]:
             raise DamagedRecordError(f"{path} lacks the field {lacking[0]!r}.")
         for name, size in sizes.items():

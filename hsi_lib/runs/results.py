@@ -93,6 +93,18 @@ class Results:
             raise HsiError.unknown("metric", metric, METRICS)
         return np.array([100 * record["metrics"][metric] for record in self.records])
 
+    def class_counts(self, classes: Sequence[int]) -> np.ndarray:
+        """(3, classes): the test pixels of all records that are right, are of the class, and were given it."""
+        counts = np.zeros((3, len(classes)), dtype=np.int64)
+        for scores in (record.scores for record in self.records):
+            own = scores.confusion.diagonal(), scores.support, scores.confusion.sum(axis=0)
+            counts[:, [classes.index(label) for label in scores.classes]] += own
+        return counts
+
+    def median(self, field: str) -> float:
+        """Of a numeric field of the records, such as `cpu_seconds`."""
+        return float(np.median([record[field] for record in self.records]))
+
     def median_record(self) -> Record | None:
         """The record of median OA; of two in the middle, the lower."""
         ranked = sorted(self.records, key=lambda record: record["metrics"]["oa"])

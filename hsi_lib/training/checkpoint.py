@@ -62,6 +62,4 @@ def load_checkpoint(path: Path) -> dict[str, Any]:
                 return _unpack(json.loads(metadata["state"]), tensors)
     except (SafetensorError, OSError, KeyError, TypeError, ValueError) as error:
         raise DamagedCheckpointError(f"The checkpoint {path} is cut off or damaged.") from error
-    raise HsiError(
-        f"The checkpoint {path} has format {found}, and this version reads {FORMAT}. Upgrade hsi-book."
-    )
+    raise HsiError.newer(f"The checkpoint {path}", found, FORMAT)

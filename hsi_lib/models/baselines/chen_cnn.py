@@ -12,7 +12,7 @@ from pydantic import Field, PositiveFloat, PositiveInt
 from torch import Tensor, nn
 
 from hsi_lib.models.baselines.recipes import PatchBaseline, PatchBaselineOptions, patch_budgets
-from hsi_lib.models.layers.ops3d import Conv
+from hsi_lib.models.layers.ops3d import CHANNELS_LAST, Conv, as_image
 from hsi_lib.training.optimise import OptimiserName, ScheduleName
 
 
@@ -29,7 +29,7 @@ class ChenNetwork(nn.Module):
         for i, conv in enumerate(self.convolutions):
             x = conv(x)
             if i < 2:  # a spatial pool, with the bands among the channels; it commutes with the ReLU
-                pooled = F.max_pool2d(x.movedim(1, 4).flatten(3).permute(0, 3, 1, 2), 2)
+                pooled = F.max_pool2d(as_image(x), 2)
                 x = pooled.permute(0, 2, 3, 1).unflatten(3, (-1, x.shape[1])).movedim(4, 1)
             x = self.dropout(F.relu(x))
         return self.classifier(x.flatten(1))
@@ -56,7 +56,7 @@ class ChenCNN(PatchBaseline):
         {"width": 2, "scaling": "whiten", "components": 4},
         lr=3e-3, momentum=0.9, epochs=45, width=16, dropout=0.0, scaling="whiten", components=12,
     )  # fmt: skip
-    rewrites = ("Volumes are stored channels-last, which changes the layout in memory and no value.",)
+    rewrites = (CHANNELS_LAST,)
 
     def build(self) -> ChenNetwork:
         o = self.options

@@ -11,7 +11,7 @@ from pydantic import Field
 from torch import Tensor, nn
 
 from hsi_lib.models.baselines.recipes import FEW_COMPONENTS, LGSFProtocol, SharingBaseline, patch_budgets
-from hsi_lib.models.layers.ops3d import Conv
+from hsi_lib.models.layers.ops3d import CHANNELS_LAST, Conv, as_image
 
 WIDTH = 35
 
@@ -37,7 +37,7 @@ class HamidaNetwork(nn.Module):
 
     def by_pixel(self, x: Tensor) -> Tensor:
         """(N, bands, H, W) -> (N, features, H − 4, W − 4)."""
-        return self.layers(x.permute(0, 2, 3, 1)[:, None]).movedim(1, 4).flatten(3).permute(0, 3, 1, 2)
+        return as_image(self.layers(x.permute(0, 2, 3, 1)[:, None]))
 
     def by_patch(self, features: Tensor) -> Tensor:
         return self.classifier(features.permute(0, 2, 3, 1).flatten(1))
@@ -59,7 +59,7 @@ class HamidaCNN(SharingBaseline):
         {"patch_size": 5, **FEW_COMPONENTS}, lr=3e-3, epochs=12, scaling="whiten", components=24
     )
     rewrites = (
-        "Volumes are stored channels-last, which changes the layout in memory and no value.",
+        CHANNELS_LAST,
         "In prediction, the convolutions run once on the scene, since none pads the patch.",
     )
 

@@ -24,7 +24,7 @@ from hsi_lib.models.baselines.adversarial import (
     noise_with,
 )
 from hsi_lib.models.baselines.recipes import patch_budgets
-from hsi_lib.models.layers.ops3d import Conv, ReLU
+from hsi_lib.models.layers.ops3d import CHANNELS_LAST, Conv, ReLU, as_image
 from hsi_lib.models.task import Task
 from hsi_lib.training.batches import Patches
 
@@ -47,7 +47,7 @@ class Trunk(nn.Module):
                 nn.init.kaiming_normal_(layer.weight)
 
     def forward(self, x: Tensor) -> Tensor:
-        image = self.volume(x.permute(0, 2, 3, 1)[:, None]).movedim(1, 4).flatten(3).permute(0, 3, 1, 2)
+        image = as_image(self.volume(x.permute(0, 2, 3, 1)[:, None]))
         return self.dropout(F.relu(self.plane(image)).mean((2, 3)))
 
 
@@ -110,7 +110,7 @@ class HyperGAMO(AdversarialBaseline):
         lr=3e-3, epochs=64, max_steps=None, width=2, scaling="whiten", components=10, generated=0.125, dropout=0.0,
         momentum=0.8, label_smoothing=0.0, class_balance=0.0,
     )  # fmt: skip
-    rewrites = ("Volumes are stored channels-last, which changes the layout in memory and no value.",)
+    rewrites = (CHANNELS_LAST,)
 
     def _trunk(self) -> Trunk:
         return Trunk(self.n_features, self.options.width, self.options.dropout)

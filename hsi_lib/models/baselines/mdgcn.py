@@ -24,7 +24,7 @@ from hsi_lib.models.baselines.recipes import ImageBaseline, ImageBaselineOptions
 from hsi_lib.models.image import CONTEXT
 from hsi_lib.models.layers.classification import cross_entropy
 from hsi_lib.models.task import Task
-from hsi_lib.training.optimise import ScheduleName, descend
+from hsi_lib.training.optimise import ScheduleName
 from hsi_lib.training.trainer import Trainer
 
 SCALES, HIDDEN = 3, 20
@@ -136,28 +136,20 @@ class MDGCN(ImageBaseline):
         return torch.stack([branch(graph) for branch, graph in zip(self.network_, made, strict=True)]).sum(0)
 
     def learn(self, task: Task, trainer: Trainer) -> None:
-        self.create_network()
-        o, weights = self.options, self.class_weights(task)
-        tiles = [window for window in self.windows(task.pixels) if task.train.labels[window.index].any()]
+        tiles, weights = self._labelled_tiles(task), self.class_weights(task)
 
         @lru_cache(maxsize=16)
         def example(index: int) -> tuple[list[Graph], Tensor, Tensor]:
-            (made, nodes), (rows, cols, targets) = (
-                self.read_graphs(task.pixels, tiles[index]),
-                task.train.within(tiles[index]),
-            )
+            made, nodes = self.read_graphs(task.pixels, tiles[index])
+            rows, cols, targets = task.train.within(tiles[index])
             return made, self.tensor(nodes[rows, cols]), self.tensor(targets)
 
-        optimiser = self.make_optimiser(self.network_.parameters())
-        for step in trainer.steps("train", o.steps, network=self.network_, optimiser=optimiser):
-            epoch, position = divmod(step, len(tiles))
-            made, nodes, targets = example(int(trainer.random(epoch).permutation(len(tiles))[position]))
-            loss = cross_entropy(
-                self.node_logits(made).index_select(0, nodes), targets, weights, o.label_smoothing
-            )
-            descend(optimiser, loss, self.learning_rate(step, o.steps))
-            trainer.report(loss=loss)
-        self.network_.eval()
+        def losses(index: int) -> dict[str, Tensor]:
+            made, nodes, targets = example(index)
+            logits = self.node_logits(made).index_select(0, nodes)
+            return {"loss": cross_entropy(logits, targets, weights, self.options.label_smoothing)}
+
+        self._learn_tiles(trainer, len(tiles), losses)
 
     def probabilities(self, pixels: Pixels, window: Window) -> np.ndarray:
         made, nodes = self.read_graphs(pixels, window)

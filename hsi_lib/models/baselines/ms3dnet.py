@@ -12,7 +12,7 @@ from pydantic import Field
 from torch import Tensor, nn
 
 from hsi_lib.models.baselines.recipes import CAMHSNetProtocol, SharingBaseline, patch_budgets
-from hsi_lib.models.layers.ops3d import Conv, Tunable
+from hsi_lib.models.layers.ops3d import Conv, Tunable, as_image
 
 WIDTH = 16
 LENGTHS = (1, 3, 5, 11)
@@ -50,7 +50,7 @@ class MS3DNetwork(nn.Module):
     def by_pixel(self, x: Tensor) -> Tensor:
         """(N, bands, H, W) -> (N, features, H − 3, W − 3)."""
         volume = self.layers(F.pad(x.permute(0, 2, 3, 1), (0, self.missing))[:, None])
-        return volume.movedim(1, 4).flatten(3).permute(0, 3, 1, 2)
+        return as_image(volume)
 
     def by_patch(self, features: Tensor) -> Tensor:
         return self.head(features.permute(0, 2, 3, 1))

@@ -15,7 +15,7 @@ from hsi_lib.data.scaling import Scaling
 from hsi_lib.models.image import ImageMethod, ImageOptions, Points
 from hsi_lib.models.layers import winograd
 from hsi_lib.models.layers.classification import cross_entropy
-from hsi_lib.models.layers.ops3d import set_path
+from hsi_lib.models.layers.ops3d import CHANNELS_LAST, set_path
 from hsi_lib.models.options import Options
 from hsi_lib.models.patch import PatchMethod, PatchOptions
 from hsi_lib.training.batches import Padding, patch_margins
@@ -71,6 +71,7 @@ class PatchBaseline(PatchMethod):
         set_path(self.network_, self.tuned)
 
     def loss(self, patches: Tensor, targets: Tensor, weights: Tensor | None) -> dict[str, Tensor]:
+        """Cross-entropy: L = −Σ y·log ŷ. The published recipes have no smoothing."""
         return {"loss": cross_entropy(self.logits(patches), targets, weights, self.options.label_smoothing)}
 
     def windows(self, pixels: Pixels) -> Iterator[Window]:
@@ -114,13 +115,13 @@ class SpectrumBaseline(PatchBaseline):
 
 
 class CAMHSNetProtocol(PatchBaselineOptions):
-    """The settings of CAM-HSNet's Table 3 for Indian Pines, with the input of A2S2K-ResNet's code."""
+    """The settings of CAM-HSNet's Table 3 for Indian Pines. Its rate is 3e-4 on Pavia University and 1e-4 on KSC."""
 
     epochs: PositiveInt = 200
     lr: PositiveFloat = 3.6e-4
-    scaling: Scaling = "whiten"
-    padding: Padding = "zeros"
-    keep: Literal["last", "best"] = "best"
+    scaling: Scaling = "whiten"  # D5: as in A2S2K-ResNet's code, with every component kept
+    padding: Padding = "zeros"  # D5
+    keep: Literal["last", "best"] = "best"  # D6
 
 
 class LGSFProtocol(PatchBaselineOptions):
@@ -145,7 +146,7 @@ class UnpaddedBaseline(PatchBaseline):
     """One whose network is convolutions that pad nothing: (N, bands, H, W) -> (N, classes, H − 8, W − 8)."""
 
     rewrites: ClassVar[tuple[str, ...]] = (
-        "Volumes are stored channels-last, which changes the layout in memory and no value.",
+        CHANNELS_LAST,
         "In prediction, the network runs once on the scene, since no layer pads the patch.",
     )
 

@@ -14,6 +14,8 @@ from torch.nn.grad import conv2d_weight
 
 from hsi_lib.training.device import has_fast_bf16
 
+CHANNELS_LAST = "Volumes are stored channels-last, which changes the layout in memory and no value."
+
 
 class Tunable(nn.Module):
     """A layer with two paths. It is built on the literal one; `set_path` switches a whole network."""
@@ -35,6 +37,11 @@ def set_path(network: nn.Module, tuned: bool) -> None:
 def as_rows(x: Tensor) -> Tensor:
     """(N, C, H, W, L) -> (N, H·W, L·C): one row a pixel. It is a view when channels are last in memory."""
     return x.permute(0, 2, 3, 4, 1).reshape(x.shape[0], -1, x.shape[4] * x.shape[1])
+
+
+def as_image(x: Tensor) -> Tensor:
+    """(N, C, H, W, L) -> (N, L·C, H, W): the bands among the channels."""
+    return x.movedim(1, 4).flatten(3).permute(0, 3, 1, 2)
 
 
 def from_rows(rows: Tensor, like: Tensor) -> Tensor:

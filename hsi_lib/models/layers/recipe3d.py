@@ -1,37 +1,26 @@
 """The options and the recipe of SSRN, A2S2K-ResNet and CAM-HSNet: one for all three, so that they compare."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar
 
-from pydantic import Field, PositiveFloat, PositiveInt
+from pydantic import Field
 from torch import Tensor
 
 from hsi_lib.data.pixels import Pixels, Window
-from hsi_lib.data.scaling import Scaling
-from hsi_lib.models.layers.classification import cross_entropy
+from hsi_lib.models.baselines.recipes import CAMHSNetProtocol, PatchBaseline
 from hsi_lib.models.layers.residual3d import Pooling, stem_length
 from hsi_lib.models.options import Options
-from hsi_lib.models.patch import PatchMethod, PatchOptions
-from hsi_lib.training.batches import Padding
 
 TILE = 25  # pixels a side: enough to share most work, while the shared features stay small
 POSITIONS = 2**16  # in a batch at prediction time, so that its activations stay in the cache
 
 
-class Residual3DOptions(PatchOptions):
-    """CAM-HSNet's Table 3 for Indian Pines. Its rate is 3e-4 on Pavia University and 1e-4 on KSC."""
-
+class Residual3DOptions(CAMHSNetProtocol):
     patch_size: int = Field(9, ge=3, le=129)
-    epochs: PositiveInt = 200
-    lr: PositiveFloat = 3.6e-4
-    scaling: Scaling = "whiten"  # D5: as in A2S2K-ResNet's code, with every component kept
-    padding: Padding = "zeros"  # D5
-    keep: Literal["last", "best"] = "best"  # D6
     pooling: Pooling = "paper"  # D4: a 5×5 corner of the last map if patches are 9×9, and else all of it
-    label_smoothing: float = Field(0.0, ge=0, lt=1)  # the share of a target spread over all classes
 
 
-class Residual3DMethod(PatchMethod):
+class Residual3DMethod(PatchBaseline):
     """A patch method whose network can also `score_tile`, sharing work between overlapping patches."""
 
     options_type: ClassVar[type[Options]] = Residual3DOptions
@@ -49,10 +38,6 @@ class Residual3DMethod(PatchMethod):
         "coefficients repeated. The statistics of the parts are combined into those of the whole.",
         "Each ReLU overwrites its input, which nothing reads again.",
     )
-
-    def loss(self, patches: Tensor, targets: Tensor, weights: Tensor | None) -> dict[str, Tensor]:
-        """Cross-entropy (CAM-HSNet, Eq. 9): L = −Σ y·log ŷ. The paper has no class weights and no smoothing."""
-        return {"loss": cross_entropy(self.logits(patches), targets, weights, self.options.label_smoothing)}
 
     def windows(self, pixels: Pixels) -> Iterator[Window]:
         return pixels.windows(TILE, TILE)

@@ -4,7 +4,7 @@ import torch
 import torch.nn.functional as F
 from torch import Tensor, nn
 
-from hsi_lib.models.layers.ops3d import Conv, Norm, ReLU
+from hsi_lib.models.layers.ops3d import Conv, Norm, ReLU, as_image
 
 
 def attend(
@@ -81,4 +81,4 @@ class BandStem(nn.Module):
 
     def forward(self, patches: Tensor) -> Tensor:
         volume = F.pad(patches.permute(0, 2, 3, 1), (0, self.missing))[:, None]
-        return self.layers(volume).movedim(1, 4).flatten(3).permute(0, 3, 1, 2)
+        return as_image(self.layers(volume))
