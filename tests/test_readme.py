@@ -5,13 +5,16 @@
 
 import os
 import re
+import shlex
 
+import pytest
 import yaml
 from conftest import ROOT
 from PIL import Image
 
 import hsi_lib as hsi
 from hsi_lib import report
+from hsi_lib.cli import app
 from hsi_lib.report.published import Paper
 
 PAPERS = ("cscn", "camhsnet", "symae", "cmcgan", "lgsf")
@@ -54,3 +57,24 @@ def test_its_links_lead_to_files_and_the_workflows_call_its_commands():
 def test_the_manuals_example_of_a_paper_is_one():
     (example,) = re.findall(r"```yaml\n(.*?)```", (ROOT / "book/guide/papers.md").read_text("utf-8"), re.S)
     assert Paper.model_validate(yaml.safe_load(example)).printed("indian_pines", "svm")["oa"] == 80.1
+
+
+def documented_commands():
+    pages = [ROOT / "README.md", *sorted((ROOT / "book").glob("*.md")), *sorted(ROOT.glob("book/guide/*.md"))]
+    text = "\n".join(page.read_text("utf-8") for page in pages)
+    return list(dict.fromkeys(re.findall(r"^(?:\.venv/bin/)?hsi-book (.*?)(?: +#.*)?$", text, re.M)))
+
+
+@pytest.mark.parametrize("line", documented_commands())
+def test_a_documented_command_has_valid_flags_notebooks_and_parameters(line, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    monkeypatch.setattr(
+        "hsi_lib.publishing.runner.Runner.run", lambda runner, *_: planned.extend(runner.jobs)
+    )
+    monkeypatch.setattr(
+        "hsi_lib.publishing.runner.Runner.plan", lambda runner, _: planned.extend(runner.jobs)
+    )
+    planned, (function, bound, _) = [], app.parse_args(shlex.split(line), exit_on_error=False)
+    assert function.__module__.startswith("hsi_lib.cli.")
+    if line.startswith("run "):
+        assert function(*bound.args, **bound.kwargs) == 0 and planned

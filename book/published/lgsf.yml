@@ -17,6 +17,7 @@ names:
   ae_sfol: "AE_SFOL: no SFOL"
   ae_dcbn: "AE_DCBN: no dilation"
   ae_spat: "AE_SPAT: no window"
+  bare: No pairs and no SFOL  # a control of ours
   averaged: R2D on window means  # a control of ours
 tables:
   "5":

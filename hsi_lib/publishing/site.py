@@ -51,6 +51,8 @@ def _for_the_site(notebook: nbformat.NotebookNode) -> str:
     cells = []
     for cell in notebook.cells:
         cell.metadata.pop("papermill", None)
+        if "runs" in cell.metadata.get("tags", ()):  # else it would be one of two folded cells with one name
+            cell.metadata.setdefault("mystnb", {})["code_prompt_show"] = "Show which runs this page asks for"
         if tags := [tag for tag in cell.metadata.get("tags", ()) if re.fullmatch(r"(table|figure)-\w+", tag)]:
             cells.append(nbformat.v4.new_markdown_cell("".join(f'<div id="{tag}"></div>' for tag in tags)))
         cells.append(cell)

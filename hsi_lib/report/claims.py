@@ -29,8 +29,12 @@ def _in_brief(j: Judgement) -> str:
 
 
 def _line(judgements: Sequence[Judgement], verdict: str) -> str:
-    claims = (_in_brief(j) for j in judgements if j.verdict == verdict)
-    return f'- <span class="verdict {VERDICT_STYLES[verdict]}">{verdict}</span> {". ".join(claims)}.'
+    """A decided claim gets a line of its own, and the inconclusive ones share one."""
+    claims = [_in_brief(j) for j in judgements if j.verdict == verdict]
+    lines = [". ".join(claims)] if verdict == "inconclusive" else claims
+    return "\n".join(
+        f'- <span class="verdict {VERDICT_STYLES[verdict]}">{verdict}</span> {line}.' for line in lines
+    )
 
 
 def summary(
@@ -70,8 +74,9 @@ def summary(
     return prose("\n\n".join(parts))
 
 
-def _rows(paper: Paper, judgements: Iterable[Judgement], *left_out: str) -> list[dict[str, object]]:
-    judgements = list(judgements)
+def _table(
+    paper: Paper, judgements: Sequence[Judgement], left_out: Sequence[str], caption: str, name: str
+) -> Table:
     several = any(j.closest and len(j.claim.rivals) > 1 for j in judgements)
     rows = [
         {
@@ -90,14 +95,16 @@ def _rows(paper: Paper, judgements: Iterable[Judgement], *left_out: str) -> list
         }
         for j in judgements
     ]
-    return [{column: cell for column, cell in row.items() if column not in left_out} for row in rows]
+    shown = ({column: cell for column, cell in row.items() if column not in left_out} for row in rows)
+    made = Table.of(shown, caption, f"{paper.method}-{name}")
+    return made.citing((f"{j.claim.id}, {j.budget}", j.records) for j in judgements)
 
 
 def verdict_table(paper: Paper, results: Results, scenes: Iterable[str] | None = None) -> Table:
     """Every claim, or those about some scenes, as tested by the paper's own experiment."""
     chosen = None if scenes is None else set(map(whole_scene, scenes))
-    judgements = (j for j in judge_all(paper, results) if chosen is None or j.claim.scene in chosen)
-    return Table.of(_rows(paper, judgements), RULES, f"{paper.method}-verdicts")
+    judgements = [j for j in judge_all(paper, results) if chosen is None or j.claim.scene in chosen]
+    return _table(paper, judgements, (), RULES, "verdicts")
 
 
 def verdict_tables(paper: Paper, results: Results, costs: Costs | None = None) -> dict[str, Table]:
@@ -118,9 +125,7 @@ def verdict_tables(paper: Paper, results: Results, costs: Costs | None = None) -
         ),
     }
     return {
-        key: Table.of(_rows(paper, own, *left_out), caption, f"{paper.method}-claims-{key}").citing(
-            (f"{j.claim.id}, {j.budget}", j.records) for j in own
-        )
+        key: _table(paper, own, left_out, caption, f"claims-{key}")
         for key, (own, left_out, caption) in parts.items()
         if own
     }

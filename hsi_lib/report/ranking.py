@@ -49,7 +49,7 @@ def ranking_table(results: Results, name: str = "leaderboard") -> Table:
                 "95% interval": "{:.1f} … {:.1f}".format(*np.clip(interval(values), 0, 100))
                 * (len(values) > 1),
                 "AA": mean_and_spread(row.percent("aa")),
-                "From first": f"{leads.mean():+.1f}" if len(leads) else "",
+                "From first": f"{leads.mean():+z.1f}" if len(leads) else "",
                 "Paired interval": interval_text(leads),
                 "p": (f"{p:.2f}" if p >= 0.01 else "<0.01") * (len(leads) > 1),
             }

@@ -18,7 +18,7 @@ def interval(values: np.ndarray) -> tuple[float, float]:
 
 def interval_text(differences: np.ndarray) -> str:
     """Their `interval` for a table's cell, which one value leaves empty."""
-    return "{:+.1f} … {:+.1f}".format(*interval(differences)) if len(differences) > 1 else ""
+    return "{:+z.1f} … {:+z.1f}".format(*interval(differences)) if len(differences) > 1 else ""
 
 
 def mean_and_spread(values: np.ndarray, signed: bool = False) -> str:

@@ -10,6 +10,7 @@ from typing import Any
 from hsi_lib.report.text import for_html, for_latex, for_spreadsheet
 
 METADATA_KEY = "hsi_book_table"  # where an executed notebook keeps the table as data
+SHORT = 14  # characters of a cell that is kept on one line
 VERDICT_STYLES = {"holds": "holds", "does not hold": "fails", "inconclusive": "open", "not run": "absent"}
 
 
@@ -74,7 +75,7 @@ class Table:
             content = for_html(text)
             if text in VERDICT_STYLES:
                 content = f'<span class="verdict {VERDICT_STYLES[text]}">{content}</span>'
-            wrap = ";white-space:nowrap" if right and tag == "td" else ""
+            wrap = ";white-space:nowrap" if tag == "td" and (right or len(text) <= SHORT) else ""
             return f'<{tag} style="text-align:{"right" if right else "left"}{wrap}">{content}</{tag}>'
 
         head, *body = (

@@ -40,7 +40,7 @@ def lead_table(
                 "Parameters": f"{size:,}" if size else "",
                 "Seeds": len(row.records) or "",
                 **{METRICS[key]: mean_and_spread(row.percent(key)) for key in dict.fromkeys((metric, *also))},
-                "Difference": f"{leads.mean():+.2f}" if len(leads) else "",
+                "Difference": f"{leads.mean():+z.2f}" if len(leads) else "",
                 "95% interval": interval_text(leads),
             }
         )
@@ -59,9 +59,9 @@ def lead_in_words(ours: Results, theirs: Results, metric: str = "oa", decimals: 
     """Such as "+2.1 points, a gain (95% interval +0.4 to +3.8, 3 seeds)"."""
     leads = paired_leads(ours, theirs, metric)
     if len(leads) < 2:
-        return f"{leads[0]:+.{decimals}f} points on one seed" if len(leads) else "not run"
+        return f"{leads[0]:+z.{decimals}f} points on one seed" if len(leads) else "not run"
     kind = {"holds": "a gain", "does not hold": "a loss"}.get(judge_ordering(leads), "no clear change")
-    mean, low, high = (f"{value:+.{decimals}f}" for value in (leads.mean(), *interval(leads)))
+    mean, low, high = (f"{value:+z.{decimals}f}" for value in (leads.mean(), *interval(leads)))
     return f"{mean} points, {kind} (95% interval {low} to {high}, {len(leads)} seeds)"
 
 
