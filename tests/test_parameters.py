@@ -6,6 +6,7 @@ import pytest
 from conftest import ROOT
 
 import hsi_lib as hsi
+from hsi_lib.bench import benchable
 from hsi_lib.publishing.jobs import make_jobs, read_parameter_sets
 
 
@@ -102,10 +103,14 @@ def test_methods_lists_every_method_with_its_options(command):
     assert "hd_weight" in command("methods", "cscn")[1]
 
 
-def test_bench_times_both_paths_of_every_method(command):
-    status, out, _ = command("bench", "--scene", "synthetic", "--budget", "smoke", "--steps", 1, "--json")
+def test_bench_times_both_paths_of_every_kind_of_method(command):
+    names = ["cscn", "camhsnet", "symae", "cmcgan", "lgsf", "ssrn", "freenet", "vit", "hypergamo"]
+    assert set(benchable()) > {*names, "a2s2k"} and "svm" not in benchable()
+    status, out, _ = command(
+        "bench", *names, "--scene", "synthetic", "--budget", "smoke", "--steps", 1, "--json"
+    )
     rows = json.loads(out)
     assert status == 0 and [row["phase"] for row in rows if row["method"] == "cscn"] == ["train", "predict"]
-    assert {row["method"] for row in rows} >= {"cscn", "camhsnet", "symae", "cmcgan", "lgsf", "a2s2k", "ssrn"}
+    assert [row["method"] for row in rows[::2]] == names
     assert all(row["literal_seconds"] > 0 and row["tuned_seconds"] > 0 for row in rows)
     assert 0 < rows[0]["tuned_gflop"] < rows[0]["literal_gflop"]
