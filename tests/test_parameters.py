@@ -7,6 +7,7 @@ from conftest import ROOT
 
 import hsi_lib as hsi
 from hsi_lib.bench import benchable
+from hsi_lib.cli import app
 from hsi_lib.publishing.jobs import make_jobs, read_parameter_sets
 
 
@@ -114,3 +115,13 @@ def test_bench_times_both_paths_of_every_kind_of_method(command):
     assert [row["method"] for row in rows[::2]] == names
     assert all(row["literal_seconds"] > 0 and row["tuned_seconds"] > 0 for row in rows)
     assert 0 < rows[0]["tuned_gflop"] < rows[0]["literal_gflop"]
+
+
+@pytest.mark.parametrize("value", ["{fusion: sum}", '{"a": 1}', "[32, 64]", "-1", "{"])
+@pytest.mark.parametrize(
+    ("words", "argument"),
+    [(["run", "x"], "parameter"), (["classify", "x", "--labels", "y", "--out", "z"], "option")],
+)
+def test_a_value_reaches_the_command_as_typed(words, argument, value):
+    _, bound, _ = app.parse_args([*words, "-p", "a", value, "-p", "b", "2"], exit_on_error=False)
+    assert bound.arguments[argument] == [("a", value), ("b", "2")]

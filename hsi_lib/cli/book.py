@@ -6,13 +6,11 @@ from typing import Annotated, Any, Literal
 
 from cyclopts import Parameter, validators
 
+from hsi_lib.cli.pairs import pair_flag
 from hsi_lib.errors import HsiError
 
 Count = Annotated[int | None, Parameter(validator=validators.Number(gte=1))]
-Pairs = Annotated[
-    list[tuple[str, str]] | None,
-    Parameter(name=["--parameter", "-p"], allow_leading_hyphen=True, json_list=False),
-]
+Pairs = Annotated[list[tuple[str, str]] | None, pair_flag("--parameter")]
 
 
 def _parameters(pairs: list[tuple[str, str]] | None, **flags: Any) -> dict[str, Any]:

@@ -7,13 +7,11 @@ from typing import Annotated, Any, Literal
 from cyclopts import Parameter
 
 from hsi_lib.cli.data import ReadingOptions
+from hsi_lib.cli.pairs import pair_flag
 from hsi_lib.data.source import CubeReading
 from hsi_lib.errors import HsiError
 
-OptionPairs = Annotated[
-    list[tuple[str, str]] | None,
-    Parameter(name=["--option", "-p"], allow_leading_hyphen=True, json_list=False),
-]
+OptionPairs = Annotated[list[tuple[str, str]] | None, pair_flag("--option")]
 
 
 def _options(pairs: list[tuple[str, str]]) -> dict[str, Any]:
