@@ -111,3 +111,12 @@ def test_the_scorecard_counts_a_claim_once(own, elsewhere, counted):
         [Judgement(claim, "paper", 3, "", "", verdict) for verdict in each] for each in (own, elsewhere)
     )
     assert tallies._one_verdict(claim, *judged) == counted
+
+
+@pytest.mark.parametrize(
+    ("end", "text"), [(-0.04, "-0.04"), (0.0004, "+0.0004"), (-1e-12, "+0.0"), (-0.26, "-0.3")]
+)
+def test_an_intervals_end_near_zero_keeps_its_sign(end, text):
+    values = np.array([-3.0, -2.0, -1.0])
+    values += end - statistics.interval(values)[1]
+    assert statistics.interval_text(values).endswith(f" … {text}")

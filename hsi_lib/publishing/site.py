@@ -18,6 +18,12 @@ from hsi_lib.publishing.pages import executions
 
 NOT_SOURCE = ("_build", ".*", "__pycache__", "*-smoke-*")
 
+PROMPTS = {  # what a folded cell with this tag says, where "Show the code" would mislead
+    "runs": "Show which runs this page asks for",
+    "own-methods": "Show the cell for your own method",
+    "costs": "Show the times, the hardware and the records",
+}
+
 
 def copy_book(target: Path) -> None:
     """The installed book, with its records, in a new or empty folder."""
@@ -51,8 +57,8 @@ def _for_the_site(notebook: nbformat.NotebookNode) -> str:
     cells = []
     for cell in notebook.cells:
         cell.metadata.pop("papermill", None)
-        if "runs" in cell.metadata.get("tags", ()):  # else it would be one of two folded cells with one name
-            cell.metadata.setdefault("mystnb", {})["code_prompt_show"] = "Show which runs this page asks for"
+        for tag in PROMPTS.keys() & cell.metadata.get("tags", ()):
+            cell.metadata.setdefault("mystnb", {})["code_prompt_show"] = PROMPTS[tag]
         if tags := [tag for tag in cell.metadata.get("tags", ()) if re.fullmatch(r"(table|figure)-\w+", tag)]:
             cells.append(nbformat.v4.new_markdown_cell("".join(f'<div id="{tag}"></div>' for tag in tags)))
         cells.append(cell)

@@ -76,7 +76,7 @@ def _with_ours(paper: Paper, number: str, scene: str, results: Results) -> Table
     pixels = results.records[0]["pixels"]
     about = (
         f", with {pixels['train']:,} training and {pixels['test']:,} test pixels. Ours is at the {usual} budget unless "
-        "the row says otherwise, in per cent, as mean ± standard deviation over seeds. The paper's:"
+        "the row says otherwise, in per cent, as mean ± standard deviation over seeds. From the paper:"
     )
     made = Table.of(rows, _caption(paper, number, [scene], about), f"{paper.method}-table-{number}-{scene}")
     return made.citing(

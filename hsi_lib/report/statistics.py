@@ -16,9 +16,20 @@ def interval(values: np.ndarray) -> tuple[float, float]:
     return float(values.mean() - half), float(values.mean() + half)
 
 
+def interval_ends(differences: np.ndarray, decimals: int = 1) -> tuple[str, str]:
+    """Their `interval` as text. An end near zero gets up to three more decimals, since its sign is the verdict."""
+
+    def text(end: float) -> str:
+        places = next((n for n in range(decimals, decimals + 4) if round(end, n)), decimals)
+        return f"{end:+z.{places}f}"
+
+    low, high = interval(differences)
+    return text(low), text(high)
+
+
 def interval_text(differences: np.ndarray) -> str:
     """Their `interval` for a table's cell, which one value leaves empty."""
-    return "{:+z.1f} … {:+z.1f}".format(*interval(differences)) if len(differences) > 1 else ""
+    return " … ".join(interval_ends(differences)) if len(differences) > 1 else ""
 
 
 def mean_and_spread(values: np.ndarray, signed: bool = False) -> str:

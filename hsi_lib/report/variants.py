@@ -13,7 +13,7 @@ from hsi_lib.report.figures import PALETTE, BookFigure, subplots
 from hsi_lib.report.leads import converged, paired_leads, training_accuracy
 from hsi_lib.report.metrics import METRICS
 from hsi_lib.report.published import Paper
-from hsi_lib.report.statistics import interval, interval_text, mean_and_spread
+from hsi_lib.report.statistics import interval_ends, interval_text, mean_and_spread
 from hsi_lib.report.table import Table
 from hsi_lib.report.text import for_markdown, for_plot
 from hsi_lib.report.verdicts import judge_ordering
@@ -61,7 +61,7 @@ def lead_in_words(ours: Results, theirs: Results, metric: str = "oa", decimals: 
     if len(leads) < 2:
         return f"{leads[0]:+z.{decimals}f} points on one seed" if len(leads) else "not run"
     kind = {"holds": "a gain", "does not hold": "a loss"}.get(judge_ordering(leads), "no clear change")
-    mean, low, high = (f"{value:+z.{decimals}f}" for value in (leads.mean(), *interval(leads)))
+    mean, (low, high) = f"{leads.mean():+z.{decimals}f}", interval_ends(leads, decimals)
     return f"{mean} points, {kind} (95% interval {low} to {high}, {len(leads)} seeds)"
 
 
@@ -115,8 +115,9 @@ def training_table(results: Results, name: str = "training") -> Table:
         if group.records and "augment" in group.runs[0].settings
     ]
     caption = (
-        "With no patch a method reads the whole image, and with no components all bands. Training accuracy is the "
-        "per cent of its own training pixels that it gets right."
+        "With no patch a method reads the whole image, and with no components all bands. Turned says whether it also "
+        "trains on turned and mirrored inputs. Training accuracy is the per cent of its own training pixels that it "
+        "gets right. Times may come from machines of different speed."
     )
     return Table.of(rows, caption, name).citing((row_label(g), g.ids) for g in results.groups())
 
