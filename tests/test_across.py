@@ -93,6 +93,12 @@ def test_distances_are_kings_moves_and_accuracy_is_counted_in_their_bands(monkey
     np.testing.assert_allclose(
         distances.accuracy_by_distance(results, (1, 2, 10)), [np.nan, 100, 100 * 125 / 300]
     )
+    role[:10, :10][role[:10, :10] == TEST] = 0  # a buffer, which is labelled and not tested
+    for labelled, near in ((False, np.nan), (True, 100)):
+        np.testing.assert_allclose(
+            distances.accuracy_by_distance(results, (1, 10), labelled), [near, 100 * 125 / 300]
+        )
+    assert distances.band_names((1, 2, 10)) == ["1", "2–9", "10+"]
 
 
 @pytest.mark.parametrize(

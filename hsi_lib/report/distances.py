@@ -42,13 +42,22 @@ def overlap_table(rows: Mapping[str, Results], sides: Sequence[int] = (3, 5, 9, 
     return Table.of(lines, caption, "overlap").citing((label, row.ids) for label, row in rows.items())
 
 
-def accuracy_by_distance(results: Results, starts: Sequence[int]) -> np.ndarray:
-    """The per cent right in each band of distances, which begin at `starts`. NaN where there are too few pixels."""
+def band_names(starts: Sequence[int]) -> list[str]:
+    """The bands of distances that begin at `starts`, as in 1, 2–3 and 4+."""
+    return [*(f"{a}–{b - 1}" if b - a > 1 else f"{a}" for a, b in pairwise(starts)), f"{starts[-1]}+"]
+
+
+def accuracy_by_distance(results: Results, starts: Sequence[int], labelled: bool = False) -> np.ndarray:
+    """The per cent right in each band of distances, which begin at `starts`. NaN where there are too few pixels.
+
+    It counts the test pixels or, with `labelled`, every labelled pixel, such as those in a buffer.
+    """
     counts = np.zeros((2, len(starts)))
     for run, record in results.entries:
         if record and run.scene and run.scene.labels.ndim == 2:
-            right = (record.prediction == run.scene.labels)[record.role == TEST]
-            band = np.searchsorted(starts, distances(record), side="right") - 1
+            counted = run.scene.labels > 0 if labelled else record.role == TEST
+            right = (record.prediction == run.scene.labels)[counted]
+            band = np.searchsorted(starts, distance_to(record.role == TRAIN)[counted], side="right") - 1
             counts += [
                 np.bincount(band[band >= 0], own[band >= 0], len(starts))
                 for own in (right, np.ones(len(right)))
@@ -63,7 +72,6 @@ def show_accuracy_by_distance(
     if not any(row.records for rows in panels.values() for row in rows.values()):
         return None
     figure, axes = subplots(1, len(panels), height=3.4, sharey=True, squeeze=False)
-    ends = [*(f"–{b - 1}" * (b - a > 1) for a, b in pairwise(starts)), "+"]
     for ax, (title, rows) in zip(axes[0], panels.items(), strict=True):
         for i, (label, row) in enumerate(rows.items()):
             ax.plot(
@@ -73,7 +81,7 @@ def show_accuracy_by_distance(
                 markersize=4,
                 label=for_plot(label),
             )
-        ax.set_xticks(range(len(starts)), [f"{a}{b}" for a, b in zip(starts, ends, strict=True)], fontsize=7)
+        ax.set_xticks(range(len(starts)), band_names(starts), fontsize=7)
         ax.set_xlim(-0.4, len(starts) - 0.6)
         ax.set_title(for_plot(title), fontsize=10)
         ax.grid(axis="y", color="#e5e5e5")
