@@ -16,6 +16,7 @@ from hsi_lib.data.pixels import Pixels
 from hsi_lib.errors import MissingSceneError
 from hsi_lib.metrics import evaluate
 from hsi_lib.models.layers.tuned.native.library import in_use
+from hsi_lib.runs.distances import count_by_distance
 from hsi_lib.runs.estimate import mapped_share
 from hsi_lib.runs.record import Files, encode_record
 from hsi_lib.runs.run import Run
@@ -112,6 +113,8 @@ def train(run: Run, trainer: Trainer, device: str = "auto", threads: int | None 
         "finished": datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ"),
         **origin,
     }
+    if scene.labels.ndim == 2:
+        fields["by_distance"] = count_by_distance(prediction, split.role, scene.labels)
     arrays = method.figure_arrays() | drawn if run.seed == 0 else {}
     return encode_record(
         fields, {"maps.npz": {"prediction": prediction, "role": split.role}, "arrays.npz": arrays}
