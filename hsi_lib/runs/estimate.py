@@ -77,6 +77,8 @@ class _Estimator:
 
     def estimate(self, run: Run) -> Estimate:
         method = run.method_type(run.budget, run.seed, "cpu", **run.settings)
+        with suppress(HsiError):  # a workload may depend on it
+            method.n_bands_ = run.scene.n_bands if run.scene else get_entry(run.scene_name).shape[-1]
         stage, unknown = method.shared_stage(), Estimate(run.id, run.scene_name)
         if not (first := self._time(run, method, stage[0] if stage else method.name)):
             return unknown
