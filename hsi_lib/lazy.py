@@ -4,6 +4,9 @@ from collections.abc import Callable, Mapping
 from importlib import import_module
 from typing import Any
 
+# For `gc.set_threshold`. Once torch is imported, each full collection walks over a million objects.
+GC_THRESHOLD = 20_000
+
 
 def lazy_exports(
     package: str, names: Mapping[str, str | tuple[str, ...]], modules: tuple[str, ...] = ()

@@ -33,7 +33,7 @@ MOVED = {
     "report.metrics": "metrics",
     "report.pictures": "report.figures.map_grids",
     "report.plots": "report.figures.scores report.figures.spectra",
-    "report.ranking": "report.tables.ranking report.figures.ranking report.summaries claims.leads",
+    "report.ranking": "report.tables.ranking report.figures.ranking report.summaries claims.leads claims.ranking",
     "report.speed": "report.tables.speed report.figures.speed",
     "report.tallies": "report.tables.scorecard claims.ledger",
     "report.text": "escaping",

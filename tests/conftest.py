@@ -1,12 +1,14 @@
 import gc
 import os
 import sys
+import uuid
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
 import hsi_lib as hsi
+from hsi_lib.lazy import GC_THRESHOLD
 
 ROOT = Path(__file__).parents[1]
 
@@ -14,7 +16,7 @@ os.environ.setdefault("OMP_NUM_THREADS", "1")  # tests run side by side, one to 
 # The tests start over a hundred processes. Where this is set, as in many containers, each would compile the library.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 sys.dont_write_bytecode = False
-gc.set_threshold(20_000)  # with torch loaded, each full collection walks over a million objects
+gc.set_threshold(GC_THRESHOLD)
 sys.modules.setdefault("rfc3987_syntax", None)  # as in `hsi-book`: slow to import, and not needed
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=25, database=None)
@@ -29,8 +31,9 @@ def pytest_collection_modifyitems(items):
 @pytest.fixture(autouse=True)
 def isolated_folders(tmp_path_factory, monkeypatch):
     """No test reads or writes the user's own cache or scenes."""
-    monkeypatch.setenv("HSI_BOOK_CACHE", str(tmp_path_factory.mktemp("cache")))
-    monkeypatch.setenv("HSI_BOOK_DATA", str(tmp_path_factory.mktemp("data")))
+    own = tmp_path_factory.getbasetemp() / "homes" / uuid.uuid4().hex  # absent at first, as a new user's are
+    monkeypatch.setenv("HSI_BOOK_CACHE", str(own / "cache"))
+    monkeypatch.setenv("HSI_BOOK_DATA", str(own / "data"))
     monkeypatch.delenv("HSI_BOOK_RESULTS", raising=False)
 
 

@@ -1,11 +1,10 @@
 """By how much one row of a table leads another, seed by seed, in points. Runs of one seed share their split."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from hsi_lib.claims.formulas import value_of
-from hsi_lib.claims.statistics import holm, paired_p
 from hsi_lib.data.splits import TRAIN
 from hsi_lib.metrics import Scores
 from hsi_lib.runs.record import Record
@@ -94,17 +93,3 @@ def training_accuracy(results: Results) -> float | None:
             trained = record.role == TRAIN
             shares.append(np.mean(record.prediction[trained] == run.scene.labels[trained]))
     return 100 * float(np.mean(shares)) if shares else None
-
-
-def ranked(results: Results) -> dict[str, Results]:
-    """The rows that have records, by label, best first."""
-    rows = [group for group in results.groups() if group.records]
-    return {row.runs[0].label: row for row in sorted(rows, key=lambda row: -row.percent().mean())}
-
-
-def against_first(rows: Mapping[str, Results]) -> dict[str, tuple[np.ndarray, float]]:
-    """Each later row's paired differences from the first, and their p after Holm's correction."""
-    first = next(iter(rows.values()), Results([]))
-    leads = {label: paired_leads(row, first, "oa") for label, row in list(rows.items())[1:]}
-    corrected = holm([paired_p(own) for own in leads.values()])
-    return {label: (own, p) for (label, own), p in zip(leads.items(), corrected, strict=True)}

@@ -2,8 +2,27 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
+
+
+class Difference(NamedTuple):
+    """Between two means, with its 95% interval and the two-sided p for a difference of zero."""
+
+    mean: float
+    low: float
+    high: float
+    p: float
+
+    def ends(self, decimals: int = 1) -> tuple[str, str]:
+        """The interval as text. An end near zero gets up to three more decimals, since its sign is the verdict."""
+
+        def text(end: float) -> str:
+            places = next((n for n in range(decimals, decimals + 4) if round(end, n)), decimals)
+            return f"{end:+z.{places}f}"
+
+        return text(self.low), text(self.high)
 
 
 def interval(values: np.ndarray) -> tuple[float, float]:
@@ -17,14 +36,8 @@ def interval(values: np.ndarray) -> tuple[float, float]:
 
 
 def interval_ends(differences: np.ndarray, decimals: int = 1) -> tuple[str, str]:
-    """Their `interval` as text. An end near zero gets up to three more decimals, since its sign is the verdict."""
-
-    def text(end: float) -> str:
-        places = next((n for n in range(decimals, decimals + 4) if round(end, n)), decimals)
-        return f"{end:+z.{places}f}"
-
-    low, high = interval(differences)
-    return text(low), text(high)
+    """Their `interval` as text."""
+    return Difference(0.0, *interval(differences), 1.0).ends(decimals)
 
 
 def interval_text(differences: np.ndarray) -> str:
@@ -48,6 +61,26 @@ def paired_p(differences: np.ndarray) -> float:
         return 1.0
     error = differences.std(ddof=1) / math.sqrt(len(differences))
     return float(2 * stdtr(len(differences) - 1, -abs(differences.mean()) / error)) if error else 0.0
+
+
+def paired_difference(differences: np.ndarray) -> Difference:
+    """By Student's t."""
+    return Difference(float(differences.mean()), *interval(differences), paired_p(differences))
+
+
+def welch_difference(ours: np.ndarray, theirs: np.ndarray) -> Difference:
+    """Of two independent samples, whose sizes and spreads may differ, by Welch's t."""
+    from scipy.special import stdtr, stdtrit
+
+    mean, sizes = float(ours.mean() - theirs.mean()), np.array([len(ours), len(theirs)])
+    if sizes.min() < 2:
+        return Difference(mean, -math.inf, math.inf, 1.0)
+    variances = np.array([own.var(ddof=1) if np.ptp(own) else 0.0 for own in (ours, theirs)]) / sizes
+    if not (error := math.sqrt(variances.sum())):  # two solvers, which draw nothing at random
+        return Difference(mean, mean, mean, float(math.isclose(mean, 0, abs_tol=1e-9)))
+    freedom = error**4 / (variances**2 / (sizes - 1)).sum()
+    half = float(stdtrit(freedom, 0.975) * error)
+    return Difference(mean, mean - half, mean + half, float(2 * stdtr(freedom, -abs(mean) / error)))
 
 
 def holm(p_values: Sequence[float]) -> np.ndarray:

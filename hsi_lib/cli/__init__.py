@@ -1,5 +1,6 @@
 """The `hsi-book` command. Each subcommand imports what it needs when it runs, so that help comes at once."""
 
+import gc
 import io
 import os
 import signal
@@ -11,6 +12,7 @@ from cyclopts import CycloptsError
 from hsi_lib.cli import book, claims, classify, data, methods, records
 from hsi_lib.cli.root import app
 from hsi_lib.errors import HsiError
+from hsi_lib.lazy import GC_THRESHOLD
 
 # The reference lists them in this order, the common ones first.
 for command in (
@@ -27,6 +29,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     if arguments is None:  # a scheduler's SIGTERM then cleans up as Ctrl-C does
         signal.signal(signal.SIGTERM, signal.default_int_handler)
+        gc.set_threshold(GC_THRESHOLD)
         # jsonschema, under nbformat, would spend seconds on this optional grammar. No notebook's schema uses it.
         sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     try:

@@ -18,12 +18,18 @@ from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import KernelManager
 
 from hsi_lib.files import write_file
+from hsi_lib.lazy import GC_THRESHOLD
 from hsi_lib.progress import EVENTS_VARIABLE, Listener
+from hsi_lib.publishing.forking import Forker, ForkingProvisioner
 
 USER_ERRORS = ("HsiError", "MissingSceneError", "DivergedError", "DamagedRecordError")
 # A hosted machine's system-wide settings may name a kernel class and extensions of its own. A profile outranks them.
 PLAIN_KERNEL = {
-    "IPKernelApp": {"kernel_class": "ipykernel.ipkernel.IPythonKernel", "extensions": [], "exec_lines": []}
+    "IPKernelApp": {
+        "kernel_class": "ipykernel.ipkernel.IPythonKernel",
+        "extensions": [],
+        "exec_lines": [f"__import__('gc').set_threshold({GC_THRESHOLD})"],
+    }
 }
 
 
@@ -35,7 +41,9 @@ class Execution:
     kernel_died: bool = False
 
 
-def _start_kernel(folder: Path, scratch: Path, environment: Mapping[str, str]) -> KernelManager:
+def _start_kernel(
+    folder: Path, scratch: Path, environment: Mapping[str, str], forker: Forker | None
+) -> KernelManager:
     # With no folder to look in, "python3" is ipykernel's own entry: this interpreter, whatever the user has installed.
     manager = KernelManager(
         kernel_name="python3",
@@ -43,6 +51,11 @@ def _start_kernel(folder: Path, scratch: Path, environment: Mapping[str, str]) -
         client_class="jupyter_client.asynchronous.AsyncKernelClient",
         connection_file=str(scratch / "kernel.json"),
     )
+    if forker:
+        manager.provisioner = provisioner = ForkingProvisioner(
+            kernel_spec=manager.kernel_spec, parent=manager
+        )
+        provisioner.forker = forker
     variables = {
         **os.environ,
         **environment,
@@ -64,13 +77,14 @@ def execute(
     environment: Mapping[str, str],
     listener: Listener,
     stop: threading.Event | None = None,
+    forker: Forker | None = None,
 ) -> Execution:
     """Run the notebook in `folder`, unless `stop` is set meanwhile. The kernel is gone when this returns."""
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as name:
         scratch, errors = Path(name), []
         (scratch / "events").touch()
-        manager = _start_kernel(folder, scratch, environment)
+        manager = _start_kernel(folder, scratch, environment, forker)
 
         def run() -> None:
             try:

@@ -1,5 +1,6 @@
 """Executing the book's notebooks side by side, on the records that exist."""
 
+import sys
 import threading
 import time
 from collections.abc import Generator, Sequence
@@ -10,6 +11,7 @@ import psutil
 from dask.system import CPU_COUNT
 
 from hsi_lib.progress import Display, Event, duration
+from hsi_lib.publishing.forking import Forker
 from hsi_lib.publishing.jobs import Job
 from hsi_lib.publishing.kernel import Execution
 from hsi_lib.publishing.notebooks import tagged_cells
@@ -27,6 +29,8 @@ def executions(
     kernels = max(1, min(MOST_KERNELS, CPU_COUNT, psutil.virtual_memory().available // KERNEL_BYTES))
     session = Session("read", threads=CPU_COUNT // kernels)
     stop, turn = threading.Event(), threading.Lock()
+    forkers: dict[int, Forker] = {}  # by thread
+    forking = sys.platform == "linux" and len(jobs) > 2 * kernels
 
     def execute(job: Job) -> tuple[Job, Execution, float]:
         def listener(event: Event) -> None:
@@ -34,7 +38,8 @@ def executions(
                 display(event | {"run": job.notebook.name})
 
         began = time.monotonic()
-        return job, execute_job(job, session, results, listener, stop), time.monotonic() - began
+        forker = forkers.setdefault(threading.get_ident(), Forker()) if forking else None
+        return job, execute_job(job, session, results, listener, stop, forker), time.monotonic() - began
 
     def trains_a_headline(job: Job) -> bool:
         return any("headline" in tags for tags, _ in tagged_cells(job.notebook.path))
@@ -52,3 +57,5 @@ def executions(
     finally:
         stop.set()
         pool.shutdown(cancel_futures=True)
+        for forker in forkers.values():
+            forker.close()

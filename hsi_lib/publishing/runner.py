@@ -15,6 +15,7 @@ from hsi_lib.errors import HsiError
 from hsi_lib.files import write_file
 from hsi_lib.progress import Display, Event, Listener
 from hsi_lib.publishing.dry_run import describe_missing
+from hsi_lib.publishing.forking import Forker
 from hsi_lib.publishing.jobs import Job
 from hsi_lib.publishing.kernel import Execution, execute
 from hsi_lib.publishing.notebooks import read_notebook
@@ -22,7 +23,12 @@ from hsi_lib.runs.session import Session
 
 
 def execute_job(
-    job: Job, session: Session, results: Path, listener: Listener, stop: threading.Event | None = None
+    job: Job,
+    session: Session,
+    results: Path,
+    listener: Listener,
+    stop: threading.Event | None = None,
+    forker: Forker | None = None,
 ) -> Execution:
     """Execute a job's notebook; to plan, only as far as its last call of `collect`."""
     notebook = read_notebook(job.notebook.path)
@@ -37,7 +43,7 @@ def execute_job(
     for name in ("HSI_BOOK_CACHE", "HSI_BOOK_DATA"):  # the kernel starts in the notebook's folder
         if os.environ.get(name):
             environment[name] = str(Path(os.environ[name]).absolute())
-    return execute(notebook, job.parameters, job.notebook.path.parent, environment, listener, stop)
+    return execute(notebook, job.parameters, job.notebook.path.parent, environment, listener, stop, forker)
 
 
 def _planned(plans: Path) -> dict[Path, list[tuple[Any, str]]]:

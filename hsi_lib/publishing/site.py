@@ -63,9 +63,22 @@ def _made(notebook: nbformat.NotebookNode) -> dict[str, bytes]:
     return files
 
 
+def _lift_answer(notebook: nbformat.NotebookNode) -> None:
+    """Move the text that the cells tagged `answer` showed to below the first cell. Their code keeps its place."""
+    texts = []
+    for cell in notebook.cells:
+        if cell.cell_type == "code" and "answer" in cell.metadata.get("tags", ()):
+            texts += [output.get("data", {}).get("text/markdown") for output in cell.outputs]
+            cell.outputs = [
+                output for output in cell.outputs if "text/markdown" not in output.get("data", {})
+            ]
+    notebook.cells[1:1] = [nbformat.v4.new_markdown_cell(text) for text in texts if text]
+
+
 def _for_the_site(notebook: nbformat.NotebookNode) -> str:
     """Without papermill's notes, which hold paths of this machine, and with an anchor for each table and figure."""
     notebook.metadata.pop("papermill", None)
+    _lift_answer(notebook)
     cells = []
     for cell in notebook.cells:
         cell.metadata.pop("papermill", None)

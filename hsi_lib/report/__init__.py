@@ -6,6 +6,7 @@ _NAMES = {
     "claims.formulas": "findings",
     "claims.leads": "most_confused_pair pair_confusion",
     "claims.published": "load_paper",
+    "claims.ranking": "ranked standings gap",
     "claims.rows": "select_row select_rows select_extra",
     "claims.statistics": "interval mean_and_spread",
     "claims.ledger": "ledger stored_costs tally",
@@ -39,5 +40,6 @@ _NAMES = {
     "report.tables.speed": "load_benchmarks timing_table throughput_table",
     "report.tables.table": "Table",
     "report.tables.verdicts": "verdict_table verdict_tables",
+    "runs.distances": "beyond",
 }
 __getattr__, __all__ = lazy_exports("hsi_lib", _NAMES)

@@ -6,10 +6,11 @@ from IPython.display import Markdown
 
 from hsi_lib.claims.deciding import Judgement
 from hsi_lib.claims.fairness import has_learnt
-from hsi_lib.claims.leads import against_first, paired_leads, ranked
+from hsi_lib.claims.leads import paired_leads
 from hsi_lib.claims.ledger import ledger
 from hsi_lib.claims.needs import listed
 from hsi_lib.claims.published import Paper
+from hsi_lib.claims.ranking import ranked, standings
 from hsi_lib.claims.rows import comparable
 from hsi_lib.claims.rules import judge_ordering
 from hsi_lib.claims.statistics import interval_ends, mean_and_spread
@@ -204,10 +205,10 @@ def ranking_in_words(boards: Mapping[str, Results]) -> Markdown:
     for title, rows in zip(boards, orders, strict=True):
         if len(rows) > 1:
             label, best = next(iter(rows.items()))
-            clear = sum(p < 0.05 for _, p in against_first(rows).values())
+            clear = sum(own.group > 1 for own in standings(rows).values())
             lines.append(
                 f"- **{for_markdown(title)}:** {for_markdown(label)} is first, with an OA of "
-                f"{mean_and_spread(best.percent())}. In a paired t-test, its lead is significant against "
+                f"{mean_and_spread(best.percent())}. In a t-test, its lead is significant against "
                 f"{clear or 'none'} of the other {len(rows) - 1} methods."
             )
     before, after = orders

@@ -1,10 +1,18 @@
 """How many test pixels a run got right at each distance from its training pixels, in king's moves."""
 
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from hsi_lib.data.splits import TEST, TRAIN, distance_to
+from hsi_lib.runs.record import Record
+from hsi_lib.runs.results import Results
 
-FARTHEST = 16  # the last count is of all pixels that are at least this far
+if TYPE_CHECKING:
+    from hsi_lib.runs.run import Run
+
+FARTHEST = 16  # a record's last count is of all pixels that are at least this far
 
 
 def count_by_distance(
@@ -21,3 +29,45 @@ def count_by_distance(
         }
         for name, counted in (("tested", True), ("right", right))
     }
+
+
+def distance_counts(run: "Run", record: Record, farthest: int) -> np.ndarray | None:
+    """Right and tested pixels, as (2, classes, `farthest` or more). None if that needs a scene which is absent."""
+    if "by_distance" in record.fields and farthest <= FARTHEST:
+        counts = record["by_distance"]
+    elif run.scene and run.scene.labels.ndim == 2:
+        counts = count_by_distance(record.prediction, record.role, run.scene.labels, farthest)
+    else:
+        return None
+    return np.array([list(counts[name].values()) for name in ("right", "tested")])
+
+
+def _scored_beyond(run: "Run", record: Record, distance: int) -> Record | None:
+    if (counts := distance_counts(run, record, distance + 1)) is None:
+        return None
+    right, tested = counts[..., distance:].sum(axis=-1)
+    if not tested.any():
+        return None
+    recalls = right[tested > 0] / tested[tested > 0]
+    scores = {
+        "metrics": {"oa": float(right.sum() / tested.sum()), "aa": float(recalls.mean())},
+        "pixels": record["pixels"] | {"test": int(tested.sum())},
+    }
+    return replace(record, fields={k: v for k, v in record.fields.items() if k != "confusion"} | scores)
+
+
+def beyond(results: Results, distance: int) -> Results:
+    """Score the same runs on only those test pixels that lie more than `distance` pixels from all training pixels.
+
+    The records then have an OA and an AA, but no other score. From a distance of 16 on, the scene has to be available.
+
+    Parameters
+    ----------
+    results
+        Runs on one image.
+    distance
+        In pixels, where a diagonal step counts as one.
+    """
+    return Results(
+        [(run, record and _scored_beyond(run, record, distance)) for run, record in results.entries]
+    )

@@ -12,6 +12,7 @@ from hsi_lib.data.splits import TEST
 from hsi_lib.errors import HsiError
 from hsi_lib.metrics import METRICS, evaluate
 from hsi_lib.progress import Listener
+from hsi_lib.runs.distances import count_by_distance
 from hsi_lib.runs.record import Record
 
 
@@ -59,6 +60,9 @@ def check_record(record: Record, scene: Scene | None) -> None:
                 list(scores.classes) == record["classes"] and scores.confusion.tolist() == record["confusion"]
             )
             require(same, "the confusion matrix is not that of the map and the scene's labels")
+            if "by_distance" in record.fields:
+                same = record["by_distance"] == count_by_distance(prediction, role, scene.labels)
+                require(same, "the counts by distance are not those of the map and the scene's labels")
     except HsiError:
         raise
     except (

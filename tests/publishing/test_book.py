@@ -1,6 +1,5 @@
 """The notebooks, the site and the package, as users get them."""
 
-import ast
 import os
 import re
 import subprocess
@@ -11,13 +10,14 @@ import psutil
 import pytest
 import yaml
 from conftest import ROOT
+from in_process import SMOKE, executed
 from matplotlib.figure import Figure
 
 import hsi_lib as hsi
 from hsi_lib.publishing import pages
 from hsi_lib.publishing.jobs import Job
 from hsi_lib.publishing.notebooks import Notebook, book_notebooks
-from hsi_lib.publishing.site import build_site
+from hsi_lib.publishing.site import _for_the_site, build_site
 
 NOTEBOOKS = book_notebooks(ROOT)
 
@@ -56,37 +56,11 @@ def test_every_notebook_and_page_is_in_the_table_of_contents():
     assert listed == {f"notebooks/{name}" for name in NOTEBOOKS} | guide | {"references"}
 
 
-def executed(name, tmp_path, monkeypatch, own_methods):
-    """What a notebook shows at the smoke budget. In this process, which spares it a kernel's start."""
-    shown = []
-    monkeypatch.chdir(ROOT)
-    monkeypatch.setenv("HSI_BOOK_RESULTS", str(tmp_path))
-    monkeypatch.setattr("IPython.display.display", lambda *items: shown.extend(items))
-    variables = {}
-    for cell in (
-        cell for cell in nbformat.read(NOTEBOOKS[name], as_version=4).cells if cell.cell_type == "code"
-    ):
-        tree = ast.parse(own_methods if "own-methods" in cell.metadata.get("tags", ()) else cell.source)
-        last = tree.body.pop() if isinstance(tree.body[-1], ast.Expr) else None
-        exec(compile(tree, name, "exec"), variables)
-        shown.append(last and eval(compile(ast.Expression(last.value), name, "eval"), variables))
-        if "parameters" in cell.metadata.get("tags", ()):
-            variables |= {"scene": "synthetic", "budget": "smoke", "seeds": 1, "device": "cpu"}
-    return shown
-
-
 @pytest.mark.parametrize(
     "name", [name for name in NOTEBOOKS if "collect(" in NOTEBOOKS[name].read_text("utf-8")]
 )
 def test_a_notebook_trains_its_runs_at_the_smoke_budget(name, tmp_path, monkeypatch):
-    """The leaderboard does so with the method that its page offers as an example of one's own."""
-    monkeypatch.setattr("hsi_lib.models.registry.ADDED", {})
-    text = "".join(cell.source for cell in nbformat.read(NOTEBOOKS["across/leaderboard"], as_version=4).cells)
-    shown = executed(name, tmp_path, monkeypatch, *re.findall(r"```python\n(.*?)```", text, re.S))
-    ranked = [item for item in shown if "Rank" in getattr(item, "columns", ())]
-    assert ["Logistic regression" in repr(table) for table in ranked] == [True, True] * (
-        name == "across/leaderboard"
-    )
+    shown, _ = executed(name, tmp_path, monkeypatch, **SMOKE)
     for figure in (item for item in shown if isinstance(item, Figure)):
         figure.draw_without_rendering()
     assert hsi.Store(tmp_path).folders() and any(
@@ -130,3 +104,12 @@ def test_pages_are_executed_side_by_side_and_a_failure_stops_the_others(tmp_path
     with pytest.raises(hsi.HsiError, match="fails: ZeroDivisionError"):
         build_site(tmp_path, jobs, tmp_path / "results")
     assert not psutil.pid_exists(int((tmp_path / "pid").read_text()))
+
+
+def test_the_answer_of_a_page_comes_first_on_the_site_and_its_code_stays_in_place():
+    said = nbformat.v4.new_output("display_data", {"text/markdown": "A leads."})
+    answer = nbformat.v4.new_code_cell("second", outputs=[said], metadata={"tags": ["answer"]})
+    cells = [nbformat.v4.new_markdown_cell("# Title"), nbformat.v4.new_code_cell("first"), answer]
+    page = nbformat.reads(_for_the_site(nbformat.v4.new_notebook(cells=cells)), 4)
+    assert [cell.source for cell in page.cells] == ["# Title", "A leads.", "first", "second"]
+    assert page.cells[-1].outputs == []

@@ -1,10 +1,7 @@
 """A row of the parameter `extra` on the pages of CSCN, CAM-HSNet and LGSF."""
 
-import ast
-import json
-
 import pytest
-from conftest import ROOT
+from in_process import SMOKE, executed
 from matplotlib.figure import Figure
 
 import hsi_lib as hsi
@@ -23,31 +20,14 @@ PAGES = {  # options of the page's own method, and the name of its main table
 def test_an_extra_row_joins_the_frame_the_table_and_the_figure(page, tmp_path, monkeypatch):
     """Only the extra rows are trained, so the page also has to cope with rows that have no record."""
     options, table_name = PAGES[page]
-    extra, shown, variables, collect = {"Changed": options, "Another": "svm"}, [], {}, hsi.collect
+    extra, collect = {"Changed": options, "Another": "svm"}, hsi.collect
 
     def collect_extra(runs, device):
         collect([run for run in runs if run.label in extra], device)
         return hsi.lookup(runs)
 
-    monkeypatch.chdir(ROOT)
-    monkeypatch.setenv("HSI_BOOK_RESULTS", str(tmp_path))
     monkeypatch.setattr(hsi, "collect", collect_extra)
-    monkeypatch.setattr("IPython.display.display", lambda *items: shown.extend(items))
-    for cell in json.loads((ROOT / "notebooks" / f"{page}.ipynb").read_bytes())["cells"]:
-        if cell["cell_type"] != "code":
-            continue
-        tree = ast.parse("".join(cell["source"]))
-        last = tree.body.pop() if isinstance(tree.body[-1], ast.Expr) else None
-        exec(compile(tree, page, "exec"), variables)
-        shown.append(last and eval(compile(ast.Expression(last.value), page, "eval"), variables))
-        if "parameters" in cell["metadata"].get("tags", ()):
-            variables |= {
-                "scene": "synthetic",
-                "budget": "smoke",
-                "seeds": 1,
-                "device": "cpu",
-                "extra": extra,
-            }
+    shown, variables = executed(page, tmp_path, monkeypatch, **SMOKE, extra=extra)
 
     changed, another = (run for run in variables["runs"] if run.label in extra)
     assert (changed.method, another.method) == (page.partition("/")[0], "svm")

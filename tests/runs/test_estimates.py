@@ -38,6 +38,13 @@ def test_an_absent_scene_is_costed_from_the_manifest():
     assert unlisted.core_hours > 0 and unlisted.unknown == 1
 
 
+def test_lgsf_at_full_size_is_costed_by_the_scenes_bands():
+    costs = [
+        hours(hsi.Run("lgsf", "pavia_university", "lgsf", options={"side": side})) for side in (None, 11, 15)
+    ]
+    assert costs[0] == costs[1] < costs[2] / 3
+
+
 def test_a_gpus_time_is_never_called_a_cores(tmp_path):
     runs = hsi.grid(["knn"], "synthetic", "cscn", "smoke", 2)
     (record,) = hsi.collect(runs[:1], "cpu", tmp_path).records

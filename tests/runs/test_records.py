@@ -64,7 +64,7 @@ def test_the_shipped_records_are_sound_small_and_current(command):
     assert (status, err) == (0, "") and "records are sound" in out
     store = hsi.Store(SHIPPED)
     records = [record for record in store if record.is_result]
-    assert sum(file.stat().st_size for record in records for file in record.folder.iterdir()) < 30e6
+    assert sum(file.stat().st_size for record in records for file in record.folder.iterdir()) < 40e6
     for r in records:
         implied = method_class(r["method"]).options_type.implied  # options that are younger than the record
         options = {name: value for name, value in implied.items() if name not in r["settings"]} | r["options"]

@@ -8,7 +8,7 @@ import pandas as pd
 import seaborn as sns
 from matplotlib.ticker import LogFormatter
 
-from hsi_lib.claims.leads import ranked
+from hsi_lib.claims.ranking import ranked
 from hsi_lib.escaping import for_plot
 from hsi_lib.progress import duration
 from hsi_lib.report.figures.frame import PALETTE, BookFigure, subplots
@@ -30,7 +30,7 @@ def _apart(heights: Sequence[float], gap: float) -> np.ndarray:
 def _label(ax: Any, points: Mapping[str, tuple[float, float]], x: float, colours: Sequence[str]) -> None:
     """Names in a column at `x`, a share of the axes' width, each with a thin line to its point."""
     low, high = ax.get_ylim()
-    heights = _apart([y for _, y in points.values()], 0.045 * (high - low))
+    heights = _apart([y for _, y in points.values()], min(0.045, 0.8 / len(points)) * (high - low))
     for (text, point), y, colour in zip(points.items(), heights, colours, strict=True):
         line = {"arrowstyle": "-", "color": "#cccccc", "linewidth": 0.6, "relpos": (float(x < 0.5), 0.5)}
         style = {"ha": "right" if x < 0.5 else "left", "va": "center", "color": colour, "fontsize": 9}
@@ -79,7 +79,8 @@ def show_accuracy_and_cost(boards: Mapping[str, Results], marked: Collection[str
     """Mean OA against the processor time of the median run, with a panel for each protocol."""
     if not all(board.records for board in boards.values()):
         return None
-    figure, axes = subplots(len(boards), 1, height=3.6 * len(boards), squeeze=False, sharex=True)
+    height = max(3.6, *(0.27 * len(board.groups()) for board in boards.values()))
+    figure, axes = subplots(len(boards), 1, height=height * len(boards), squeeze=False, sharex=True)
     for ax, (title, board) in zip(axes[:, 0], boards.items(), strict=True):
         rows = ranked(board)
         costs = (
