@@ -72,8 +72,14 @@ def one_verdict(claim: Claim, own: Sequence[Judgement], elsewhere: Sequence[Judg
     return replace(best, verdict="inconclusive") if set(DECIDED) <= {j.verdict for j in elsewhere} else best
 
 
-def ledger(paper: Paper, results: Results, costs: Costs | None = None) -> list[Judgement]:
-    """The judgement that counts, for each claim in turn. Without `costs`, the stored ones decide the claims on cost."""
+def ledger(
+    paper: Paper, results: Results, costs: Costs | None = None, claims: Sequence[Claim] | None = None
+) -> list[Judgement]:
+    """The judgement that counts, for each of the paper's claims in turn, or for each of `claims`.
+
+    Without `costs`, the stored ones decide the claims on cost.
+    """
+    paper = paper if claims is None else paper.model_copy(update={"claims": list(claims)})
     own, elsewhere = judge_all(paper, results, costs or stored_costs(paper)), judge_stand_ins(paper, results)
     return [one_verdict(claim, own, elsewhere) for claim in paper.claims]
 

@@ -43,6 +43,18 @@ def _further_seeds(run: Run, store: Store) -> Iterator[Run]:
         yield run
 
 
+def _recorded_settings(store: Store, paper: str) -> set[tuple[str, str]]:
+    """The scenes and budgets that have a record of the paper's method, or of any method under the paper's protocol."""
+    found: dict[str, tuple[str, str]] = {}  # by the start of a folder's name, so that few records are read
+    for folder in store.folders():
+        if (start := folder.name.rpartition("-s")[0]) not in found:
+            with suppress(DamagedRecordError):  # `lookup` names it, if it is one of these runs
+                record = Record.read(folder)
+                if record.is_result and paper in (record["method"], record["protocol"]):
+                    found[start] = record["scene"], record["budget"]
+    return set(found.values())
+
+
 def declared_runs(notebook: str, **parameters: Any) -> list[Run]:
     """List the runs that one of the book's notebooks asks for. Nothing is trained.
 
@@ -81,11 +93,8 @@ def recorded_runs(notebook: str, results: str | Path | None = None, **parameters
 
     if pages := [name for name in book_notebooks(book_folder().parent) if name.startswith(f"{notebook}/")]:
         return sum((recorded_runs(page, results, **parameters) for page in pages), Results([]))
-    store, settings = Store(results), set()
-    for folder in (store.folder / notebook.partition("/")[0]).glob("[!.]*"):
-        with suppress(DamagedRecordError):  # `lookup` names it, if it is one of these runs
-            record = Record.read(folder)
-            settings |= {(record["scene"], record["budget"])} if record.is_result else set()
+    store = Store(results)
+    settings = _recorded_settings(store, notebook.partition("/")[0])
     runs = [
         run
         for scene, budget in sorted(settings)

@@ -8,7 +8,7 @@ from hsi_lib.claims.deciding import Judgement
 from hsi_lib.claims.fidelity import changes
 from hsi_lib.claims.ledger import ledger
 from hsi_lib.claims.needs import listed
-from hsi_lib.claims.published import Claim, Paper, scene_title, whole_scene
+from hsi_lib.claims.published import Paper, scene_title, whole_scene
 from hsi_lib.claims.rules import judge_ordering
 from hsi_lib.errors import HsiError
 from hsi_lib.escaping import for_markdown
@@ -17,14 +17,10 @@ from hsi_lib.report.tables.verdicts import our_interval
 from hsi_lib.runs.results import Results
 
 
-def _judged(paper: Paper, results: Results, claims: list[Claim]) -> list[Judgement]:
-    return ledger(paper.model_copy(update={"claims": claims}), results)
-
-
 def _accuracy(paper: Paper, results: Results, subject: str) -> tuple[str, Judgement | None]:
     """What became of the first published OA that has runs, and its judgement."""
     claims = [c for c in paper.claims if (c.rule, c.metric, c.method) == ("accuracy", "oa", paper.method)]
-    j = next((j for j in _judged(paper, results, claims) if j.seeds and not j.stand_in), None)
+    j = next((j for j in ledger(paper, results, claims=claims) if j.seeds and not j.stand_in), None)
     if j is None or j.mean is None:
         return f"we have not run {subject} on its paper's scenes", None
     verb = {"holds": "comes close to", "does not hold": "falls short of"}.get(j.verdict, "stays under")
@@ -88,7 +84,7 @@ def finding(paper: Paper, results: Results, subject: str = "it") -> str:
     """
     accuracy, judged = _accuracy(paper, results, subject)
     sentences = [accuracy]
-    for j in _judged(paper, results, paper.main_tests):
+    for j in ledger(paper, results, claims=paper.main_tests):
         is_ours = not (j.claim.table or j.claim.published)
         how = "with our training, " * bool(judged and judged.budget == "paper" and j.budget == "laptop")
         how = f"in a check of our own{'' if j.stand_in else ','} " if is_ours else how
@@ -115,7 +111,7 @@ def claim_in_words(paper: Paper, results: Results, claim: str, subject: str, riv
     claims = {each.id: each for each in paper.claims}
     if claim not in claims:
         raise HsiError.unknown("claim", claim, claims, f"of {paper.method}")
-    return _sentence(_lead(paper, _judged(paper, results, [claims[claim]])[0], results, subject, rival))
+    return _sentence(_lead(paper, ledger(paper, results, claims=[claims[claim]])[0], results, subject, rival))
 
 
 def tally_in_words(judgements: list[Judgement], naming: bool = False) -> str:

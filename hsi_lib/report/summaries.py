@@ -127,7 +127,7 @@ def summary(
         What `measure_costs` returns, in place of the stored costs.
     """
     chosen = [c for c in paper.claims if (not scenes or c.scene in scenes) and (not claims or c.id in claims)]
-    judgements = ledger(paper.model_copy(update={"claims": chosen}), results, costs)
+    judgements = ledger(paper, results, costs, chosen)
     settings: dict[str, list[Judgement]] = {}
     for j in sorted(filter(lambda j: j.seeds, judgements), key=lambda j: bool(j.stand_in)):
         where = for_markdown(scene_title(j.stand_in or j.claim.scene))

@@ -146,7 +146,14 @@ def test_a_command_is_offered_for_the_open_claims_that_it_could_decide():
         command.claims
     ) and "C7" not in command.claims  # that one needs the baselines
     assert command.cost.core_hours > 1
-    assert not [c for c in found.values() if c.budget == "laptop"]  # there the model is shrunk
+    # On the other scenes the laptop model is shrunk.
+    assert {c.scene for c in found.values() if c.budget == "laptop"} == {"pavia_university"}
+
+
+def test_a_scene_is_shown_once_any_row_has_a_record_there(tmp_path):
+    shutil.copytree(ROOT / "book/results/linear_svm", tmp_path / "linear_svm")
+    found = hsi.recorded_runs("lgsf/comparison", tmp_path)
+    assert {(run.method, run.scene_name) for run in found.runs} >= {("linear_svm", "pavia_university")}
 
 
 def test_the_states_follow_the_records(command, tmp_path):

@@ -9,6 +9,7 @@ from matplotlib.rcsetup import cycler
 
 # Okabe and Ito's colours, which stay apart under colour blindness.
 PALETTE = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442", "#000000")
+GREY = "#777777"  # for what a figure does not stress
 NEUTRAL = "#f0f0f0"  # unlabelled ground, in every map
 WIDTH = 8.5  # inches: the width of a page's text
 # The markers of our mean, and of a published value.

@@ -13,9 +13,9 @@ from hsi_lib.claims.formulas import Formula
 from hsi_lib.claims.published import scene_title, whole_scene
 from hsi_lib.escaping import for_plot
 from hsi_lib.metrics import METRICS
-from hsi_lib.report.figures.frame import FILLED, HOLLOW, PALETTE, BookFigure, subplots
+from hsi_lib.report.figures.frame import FILLED, GREY, HOLLOW, PALETTE, BookFigure, subplots
 
-COLOURS = {"holds": PALETTE[2], "does not hold": PALETTE[5], "inconclusive": "#777777"}
+COLOURS = {"holds": PALETTE[2], "does not hold": PALETTE[5], "inconclusive": GREY}
 MARKERS = "osD^vP"  # one for each paper
 LINEAR = 2  # points on either side of zero. Beyond them the scale is logarithmic
 

@@ -11,12 +11,10 @@ from matplotlib.ticker import LogFormatter
 from hsi_lib.claims.ranking import ranked
 from hsi_lib.escaping import for_plot
 from hsi_lib.progress import duration
-from hsi_lib.report.figures.frame import PALETTE, BookFigure, subplots
+from hsi_lib.report.figures.frame import GREY, PALETTE, BookFigure, subplots
 from hsi_lib.report.figures.scores import frame_of
 from hsi_lib.report.names import time_text
 from hsi_lib.runs.results import Results
-
-GREY = "#777777"
 
 
 def _apart(heights: Sequence[float], gap: float) -> np.ndarray:
