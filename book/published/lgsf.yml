@@ -26,6 +26,7 @@ options:
   lgsf: {fold: any, local: any, pairs: any, sfol_weight: any, dilated: any}
   ae_spat: {patch_size: [1]}
   averaged: {patch_size: [11]}
+  mcm: {pixel_range: [true]}  # the paper gives no scaling, and this is that of MCM's authors
   linear_svm: {scaling: [standard]}  # the paper gives none
 tables:
   "5":

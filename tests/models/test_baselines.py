@@ -242,6 +242,12 @@ def test_a_covariance_map_is_that_of_its_window():
     torch.testing.assert_close(mcm.covariance_maps(patch)[0], torch.stack(expected))
 
 
+def test_mcm_can_take_no_notice_of_how_bright_a_pixel_is():
+    network, patches = untrained("mcm", 6, 3, pixel_range=True).network_.eval(), torch.randn(2, 6, 5, 5)
+    torch.testing.assert_close(network(patches * (1 + 50 * torch.rand(2, 1, 5, 5))), network(patches))
+    assert mcm.to_pixel_range(torch.tensor([[3.0, 4, 7], [2, 2, 2]])).tolist() == [[-1, -0.5, 1], [0, 0, 0]]
+
+
 def test_r2d_on_a_patch_reads_its_mean_spectrum():
     network, patches = untrained("r2d", 12, 3, patch_size=3).network_.eval(), torch.randn(2, 12, 3, 3)
     torch.testing.assert_close(network(patches), network(patches.mean((2, 3), keepdim=True)))

@@ -4,7 +4,7 @@ The covariance of the bands in each of several nested windows is an image to cla
 
 Departures: as in LGSF's tables, the classifier and the default recipe are LGSF's, so the windows are those of 3 to 11
 pixels. They are the channels of one image, where the authors let each vote. The 20 MNF components are scaled over the
-scene, not pixel by pixel.
+scene. The authors then rescale each pixel, which here is the option `pixel_range`.
 """
 
 import torch
@@ -28,18 +28,30 @@ def covariance_maps(patches: Tensor) -> Tensor:
     return torch.stack(maps, dim=1)
 
 
+def to_pixel_range(patches: Tensor) -> Tensor:
+    """Each pixel's values, along axis 1, stretched from −1 to 1."""
+    low, high = patches.amin(1, keepdim=True), patches.amax(1, keepdim=True)
+    return (2 * patches - low - high) / (high - low).clamp_min(1e-6)
+
+
 class MCMNetwork(nn.Module):
-    def __init__(self, n_classes: int, patch: int, tuned: bool) -> None:
+    def __init__(self, n_classes: int, patch: int, tuned: bool, pixel_range: bool = False) -> None:
         super().__init__()
+        self.pixel_range = pixel_range
         self.classifier = DilatedClassifier((patch - 1) // 2, n_classes, tuned=tuned)
 
     def forward(self, patches: Tensor) -> Tensor:
         with full_precision(patches.device):
-            maps = covariance_maps(patches)
+            maps = covariance_maps(to_pixel_range(patches) if self.pixel_range else patches)
         return self.classifier(maps)
 
 
 class MCMOptions(LGSFProtocol):
+    implied = {"pixel_range": False}
+
+    pixel_range: bool = False
+    """Whether each pixel's components are stretched from −1 to 1, as in the authors' code. Without it, a few windows
+    with very bright pixels can upset the batch normalisation."""
     patch_size: int = Field(11, ge=3, le=129)
     scaling: Scaling = "mnf"
     components: PositiveInt | None = 20
@@ -55,4 +67,4 @@ class MCM(PatchBaseline):
     predict_batch = 256
 
     def build(self) -> MCMNetwork:
-        return MCMNetwork(self.n_classes, self.options.patch_size, self.tuned)
+        return MCMNetwork(self.n_classes, self.options.patch_size, self.tuned, self.options.pixel_range)

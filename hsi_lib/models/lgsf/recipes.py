@@ -17,7 +17,7 @@ LAPTOP_OPTIONS: dict[str, dict[str, dict[str, Any]]] = {
         "averaged": NO_AIDS | AS_LONG_AS_LGSF,  # R2D on the mean spectrum of a window
         "gated_cnn": NO_AIDS | ALL_BANDS | AS_LONG_AS_LGSF,
         "hamida_cnn": NO_AIDS | ALL_BANDS | AS_LONG_AS_LGSF,
-        "mcm": NO_AIDS | AS_LONG_AS_LGSF,
+        "mcm": NO_AIDS | AS_LONG_AS_LGSF | {"pixel_range": True},
     },
 }
 
