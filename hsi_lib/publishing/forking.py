@@ -85,6 +85,7 @@ class ForkingProvisioner(LocalProvisioner):
     forker: Forker
 
     async def launch_kernel(self, cmd: list[str], **given: Any) -> Any:
+        assert self.parent
         self.forker.launch(
             ["-f", self.parent.connection_file], given["cwd"], given["env"], given["stderr"].name
         )
