@@ -75,7 +75,7 @@ def declare(urls, name="scene.npz", content=CONTENT, **more):
         "files": [{"name": name, "size": len(content), "checksum": checksum, "urls": urls, **more}],
         "classes": [{"id": i, "name": f"c{i}", "size": i + 1, "colour": "#102030"} for i in (1, 2)],
     }
-    user_folder().mkdir(exist_ok=True)
+    user_folder().mkdir(parents=True, exist_ok=True)
     (user_folder() / "served.yml").write_text(yaml.safe_dump(entry))
     return get_entry("served").folder
 

@@ -215,7 +215,7 @@ def test_a_benchmark_can_be_added_in_another_format(tmp_path):
 
 def test_an_entry_of_format_1_opens_and_a_later_one_asks_for_an_upgrade(tmp_path, capsys):
     text = FORMAT_1.format(cube=files.npz(tmp_path / "a.npz", x=np.ones((2, 2, 3)), y=np.full((2, 2), 7)))
-    user_folder().mkdir()
+    user_folder().mkdir(parents=True)
     files.text(user_folder() / "old.yml", text, "utf-16")
     files.text(user_folder() / "new.yml", text.replace("format: 1", "format: 3\nnovelty: true"))
     assert hsi.load_scene("old").class_names == {7: "Seven"}
