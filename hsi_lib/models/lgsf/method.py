@@ -108,9 +108,8 @@ class LGSF(PatchMethod):
         """Samples × entries of a map × the cost of an entry, in which the classifier is worth 100 pixels."""
         o = self.options
         samples = super().workload(n_train, grid) / o.patch_size**2
-        side = folded_shape(getattr(self, "n_bands_", 224), o.side, True)[
-            0
-        ]  # AVIRIS's bands, if none are known
+        n_bands = getattr(self, "n_bands_", 224)  # AVIRIS's, if none are known
+        side, _ = folded_shape(n_bands, o.side)
         return samples * (side**4 * (100 + self._window_pixels) if o.pairs else side**2 * 1000)
 
     @property

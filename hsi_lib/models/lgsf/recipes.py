@@ -7,9 +7,8 @@ ALL_BANDS = {"scaling": "standard", "components": None}
 AS_LONG_AS_LGSF = {"epochs": 500, "max_steps": 2000}  # in batches of 32, like its own
 
 LAPTOP_OPTIONS: dict[str, dict[str, dict[str, Any]]] = {
-    "salinas_a": {
-        "lgsf": {"epochs": 50}
-    },  # about as many epochs as on Indian Pines, though they are half as long
+    # About as many epochs as on Indian Pines, though they are half as long.
+    "salinas_a": {"lgsf": {"epochs": 50}},
     "pavia_university": {
         "lgsf": {"side": None, "window_samples": None},
         "hu_cnn": NO_AIDS,
