@@ -67,7 +67,7 @@ def run(
     notebooks
         Files, names such as cscn/comparison, or papers such as cscn. Name none to run the whole book.
     scene
-        A scene's name. Repeat it, or use commas, for several.
+        A scene's name. Repeat it, or use commas, for several. Without it, each of the book's scenes that is at hand.
     budget
         How long to train: paper (the published recipe), laptop or smoke (a test). Use commas for several.
     seeds
@@ -96,7 +96,7 @@ def run(
         A dry run that also lists every missing run.
     """
     from hsi_lib.paths import find_project
-    from hsi_lib.publishing.jobs import check_names, make_jobs, read_parameter_sets
+    from hsi_lib.publishing.jobs import check_names, further_jobs, make_jobs, read_parameter_sets
 
     if jobs and scheduler:
         raise HsiError("--jobs starts a cluster and --scheduler uses a running one: give one of the two.")
@@ -106,13 +106,14 @@ def run(
         )
     given = _parameters(parameter, scene=scene, budget=budget, seeds=seeds, device=device)
     chosen = make_jobs(notebooks, given, read_parameter_sets(sets) if sets else [{}])
-    check_names(chosen, devices=not scheduler)
+    further = [] if sets else further_jobs(chosen)
+    check_names(chosen + further, devices=not scheduler)
 
     from hsi_lib.publishing.runner import Runner
     from hsi_lib.runs.session import Session
     from hsi_lib.runs.store import Store
 
-    runner = Runner(chosen, Store(results).folder)
+    runner = Runner(chosen + further, Store(results).folder)
     if dry_run or measure or list_runs:
         if measure:
             from hsi_lib.runs.cluster import threads_for
@@ -122,6 +123,7 @@ def run(
             runner.plan(Session(scheduler=scheduler))
         print(runner.describe_missing(jobs or 1, list_runs))
         return 0
+    runner.leave_out_absent(further)
     out = out or (find_project() or Path.cwd()) / "executed"
     runner.run(out, jobs, scheduler, threads)
     print(f"Trained {runner.trained} run{'s' * (runner.trained != 1)}. The executed notebooks are in {out}")

@@ -11,10 +11,12 @@ from typing import Any
 import yaml
 
 from hsi_lib.errors import HsiError
+from hsi_lib.paths import find_project
 from hsi_lib.publishing.notebooks import Notebook, select_notebooks
 from hsi_lib.runs.record import digest
 
 STANDARD = ("scene", "budget", "seeds", "device")  # among many notebooks, these go to those that have them
+FURTHER_SCENES = Path("notebooks", "scenes.yml")
 
 
 @dataclass(frozen=True)
@@ -109,6 +111,29 @@ def make_jobs(
             "Two of these notebooks have the same name, and so would their executed copies. Rename one."
         )
     return list(jobs.values())
+
+
+def further_jobs(jobs: Sequence[Job]) -> list[Job]:
+    """The same notebooks on the book's other scenes.
+
+    A job that names a scene gets none. Neither does a smoke test, or an experiment with parameters of a user's own.
+    """
+    root = find_project()
+    if not root or not (root / FURTHER_SCENES).is_file():
+        return []
+    sets = [each for one_set in read_parameter_sets(root / FURTHER_SCENES) for each in _combinations(one_set)]
+    found = (
+        Job(job.notebook, job.notebook.checked(_without_notebook(one_set) | dict(job.parameters)))
+        for job in jobs
+        if job.parameters.keys() <= set(STANDARD[1:]) and job.value("budget") != "smoke"
+        for one_set in sets
+        if one_set.get("notebook") == job.notebook.name
+    )
+    return list({job.file_name: job for job in found}.values())
+
+
+def _without_notebook(one_set: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in one_set.items() if key != "notebook"}
 
 
 def check_names(jobs: Sequence[Job], devices: bool) -> None:

@@ -98,6 +98,19 @@ class Runner:
                 self.failures[run] = f"{event['label']}: {event['text'].removeprefix('FAILED. ')}"
         self.display(event)
 
+    def leave_out_absent(self, optional: Sequence[Job]) -> None:
+        """Drop those of the `optional` jobs whose scene's files are not there, and say so."""
+        from hsi_lib.data.loading import is_at_hand
+        from hsi_lib.data.manifest import get_entry
+
+        absent = [job for job in optional if not is_at_hand(get_entry(job.value("scene")))]
+        self.jobs = [job for job in self.jobs if job not in absent]
+        if names := sorted({job.value("scene") for job in absent}):
+            self.display.say(
+                f"Left out, since the files are not here: {', '.join(names)}. "
+                f"`hsi-book data fetch {names[0]}` gets a scene."
+            )
+
     def plan(self, session: Session) -> None:
         """Have every notebook declare its runs. Bad input in any of them stops the call before any training."""
         for job in self.jobs:

@@ -1,6 +1,7 @@
 """The answers with which the book and each of its parts open. Every sentence is worded by what the records show."""
 
 from collections import Counter
+from itertools import groupby
 
 import numpy as np
 
@@ -17,21 +18,30 @@ from hsi_lib.report.tables.verdicts import our_interval
 from hsi_lib.runs.results import Results
 
 
-def _accuracy(paper: Paper, results: Results, subject: str) -> tuple[str, Judgement | None]:
-    """What became of the first published OA that has runs, and its judgement."""
-    claims = [c for c in paper.claims if (c.rule, c.metric, c.method) == ("accuracy", "oa", paper.method)]
-    j = next((j for j in ledger(paper, results, claims=claims) if j.seeds and not j.stand_in), None)
-    if j is None or j.mean is None:
-        return f"we have not run {subject} on its paper's scenes", None
+def _outcome(j: Judgement) -> tuple[bool, str]:
+    """Whether an accuracy is that of the published recipe, and how it stands to the printed one."""
     verb = {"holds": "comes close to", "does not hold": "falls short of"}.get(j.verdict, "stays under")
-    verb = "reaches" if j.mean >= float(j.published) else verb
-    how = "trained as published, " * (j.budget == "paper")
+    return j.budget == "paper", "reaches" if (j.mean or 0) >= float(j.published) else verb
+
+
+def _accuracy_on(j: Judgement) -> str:
     doubt = ", in runs that cannot decide the claim" * (j.verdict == "inconclusive")
-    where = for_markdown(scene_title(j.claim.scene))
-    return (
-        f"{how}{subject} {verb} the paper's accuracy on {where} ({j.mean:.2f}% against {j.published}%{doubt})",
-        j,
-    )
+    return f"on {for_markdown(scene_title(j.claim.scene))} ({j.mean:.2f}% against {j.published}%{doubt})"
+
+
+def _accuracies(tested: list[Judgement], subject: str) -> list[str]:
+    """What became of each published OA that has runs. Those that fared alike share a sentence."""
+    sentences: list[str] = []
+    for (as_published, verb), alike in groupby(tested, _outcome):
+        how = "trained as published, " if as_published else _our_training(tested)
+        where = listed(map(_accuracy_on, alike))
+        sentences.append(f"{how}{'it' if sentences else subject} {verb} the paper's accuracy {where}")
+    return sentences or [f"we have not run {subject} on its paper's scenes"]
+
+
+def _our_training(tested: list[Judgement]) -> str:
+    """The words that set a result apart from those of the published recipe, if there are any."""
+    return "with our training, " * any(j.budget == "paper" for j in tested)
 
 
 def _smaller(paper: Paper, j: Judgement, results: Results) -> list[str]:
@@ -47,7 +57,9 @@ def _smaller(paper: Paper, j: Judgement, results: Results) -> list[str]:
     return [f"{who} smaller than published"] * bool(sides)
 
 
-def _lead(paper: Paper, j: Judgement, results: Results, subject: str, rival: str) -> str:
+def _lead(
+    paper: Paper, j: Judgement, results: Results, subject: str, rival: str, with_scene: bool = False
+) -> str:
     """How a row stands against its rival, and how sure that is."""
     if j.mean is None:
         return f"we have not tested whether {subject} beats {rival}"
@@ -62,7 +74,8 @@ def _lead(paper: Paper, j: Judgement, results: Results, subject: str, rival: str
     sureness = f"95% interval {our_interval(j, ' to ')}" if j.interval else "in a single run"
     notes = [f"{j.mean:+z.{1 + (abs(j.mean) < 0.1)}f} points, {sureness}".replace("-", "−")]
     notes += [f"the paper reports {j.published}"] * bool(j.published and not j.stand_in)
-    where = f"on {for_markdown(scene_title(whole_scene(j.stand_in)))}, " if j.stand_in else ""
+    scene = j.stand_in or j.claim.scene * with_scene
+    where = f"on {for_markdown(scene_title(whole_scene(scene)))}, " if scene else ""
     return f"{where}{text} ({'; '.join(notes + _smaller(paper, j, results))})"
 
 
@@ -82,13 +95,15 @@ def finding(paper: Paper, results: Results, subject: str = "it") -> str:
     subject
         What to call its method at first.
     """
-    accuracy, judged = _accuracy(paper, results, subject)
-    sentences = [accuracy]
+    claims = [c for c in paper.claims if (c.rule, c.metric, c.method) == ("accuracy", "oa", paper.method)]
+    tested = [j for j in ledger(paper, results, claims=claims) if j.seeds and not j.stand_in]
+    sentences, scenes = _accuracies(tested, subject), {j.claim.scene for j in tested}
     for j in ledger(paper, results, claims=paper.main_tests):
-        is_ours = not (j.claim.table or j.claim.published)
-        how = "with our training, " * bool(judged and judged.budget == "paper" and j.budget == "laptop")
-        how = f"in a check of our own{'' if j.stand_in else ','} " if is_ours else how
-        sentences.append(how + _lead(paper, j, results, "it", for_markdown(j.claim.text)))
+        with_scene = bool(j.stand_in) or (j.mean is not None and scenes != {j.claim.scene})
+        how = _our_training(tested) * (j.budget == "laptop")
+        if not (j.claim.table or j.claim.published):
+            how = f"in a check of our own{'' if with_scene else ','} "
+        sentences.append(how + _lead(paper, j, results, "it", for_markdown(j.claim.text), with_scene))
     return " ".join(map(_sentence, sentences))
 
 

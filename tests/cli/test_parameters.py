@@ -1,14 +1,16 @@
 """What the command refuses before it starts a kernel."""
 
 import json
+import re
 
 import pytest
 from conftest import ROOT
 
 import hsi_lib as hsi
+from hsi_lib.claims.fidelity import evidence_of
 from hsi_lib.cli import app
 from hsi_lib.costs.timing import benchable
-from hsi_lib.publishing.jobs import make_jobs, read_parameter_sets
+from hsi_lib.publishing.jobs import further_jobs, make_jobs, read_parameter_sets
 
 
 @pytest.fixture(autouse=True)
@@ -66,6 +68,41 @@ def test_scenes_and_budgets_multiply_and_each_set_has_its_own_file():
 def test_standard_parameters_go_to_the_notebooks_that_have_them():
     given = {job.notebook.name: job.parameters for job in make_jobs(["cscn"], {"seeds": "20"})}
     assert given["cscn/comparison"] == {"seeds": 20} and given["cscn/method"] == {}
+
+
+def test_without_a_scene_a_notebook_also_runs_on_the_books_other_scenes():
+    def further(target, **given):
+        return [job.parameters for job in further_jobs(make_jobs([target], given))]
+
+    assert further("lgsf/comparison") == [{"scene": "pavia_university", "seeds": 5}]
+    assert further("lgsf/comparison", seeds=2) == [{"scene": "pavia_university", "seeds": 2}]
+    assert {job["scene"] for job in further("symae")} == {
+        "ksc_spectra",
+        "pavia_university",
+        "pavia_university_fixed",
+    }
+    for given in ({"scene": "indian_pines"}, {"budget": "smoke"}, {"baselines": "none"}):
+        assert further("lgsf/comparison", **given) == []
+
+
+@pytest.mark.parametrize("paper", ["cscn", "camhsnet", "symae", "cmcgan", "lgsf"])
+def test_each_papers_own_model_is_declared_with_five_seeds_on_pavia(paper):
+    jobs = further_jobs(make_jobs([f"{paper}/comparison"], {}))
+    runs = [run for job in jobs for run in hsi.declared_runs(job.notebook.name, **job.parameters)]
+    own = (run for run in runs if run.scene_name.startswith("pavia") and run.method == run.protocol == paper)
+    assert {run.seed for run in own if evidence_of(run) == "full model"} == set(range(5))
+
+
+def test_an_absent_scene_of_the_book_is_costed_but_does_not_stop_the_others(command, tmp_path, monkeypatch):
+    started = []
+    monkeypatch.setattr(
+        "hsi_lib.publishing.runner.Runner.run", lambda runner, *_: started.extend(runner.jobs)
+    )
+    status, out, err = command("run", "lgsf/comparison", "--results", tmp_path)
+    assert status == 0 and [job.parameters for job in started] == [{}]
+    assert "Left out, since the files are not here: pavia_university." in out + err
+    _, out, _ = command("run", "lgsf/comparison", "--results", tmp_path, "--dry-run")
+    assert re.search(r"lgsf +pavia_university \(absent\) +40 ", out)
 
 
 SETS = """# two sets

@@ -45,6 +45,33 @@ def test_a_finding_is_worded_by_the_records(ours, theirs, words):
     assert re.match(words, report.finding(DUEL, duel(ours, theirs)))
 
 
+@pytest.mark.parametrize(
+    ("on_pavia", "words"),
+    [
+        (
+            [98.9, 99.0, 99.1],
+            r"Pines \(99.40% against 99.19%\) and on Pavia University \(99.00% against 98.82%\)\.",
+        ),
+        (
+            [90.0, 90.1, 90.2],
+            r"99.19%\)\. It stays under the paper's accuracy on Pavia University \(90.10% against",
+        ),
+    ],
+)
+def test_a_second_scene_joins_the_finding_and_the_scorecard(on_pavia, words):
+    results = duel([99.3, 99.4, 99.5], [98.3, 98.5, 98.4])
+    assert report.scorecard({"cscn": results}).to_frame()["Pavia University"][0] == "not run (98.82)"
+    results += made_up({"cscn": on_pavia}, "cscn", scene="pavia_university", variants={"cscn": PLAIN})
+    assert re.search(words + r".* On Indian Pines, it beats", report.finding(DUEL, results))
+    cell = report.scorecard({"cscn": results}).to_frame()["Pavia University"][0]
+    assert cell == f"{on_pavia[1]:.2f} ± 0.10 (98.82)"
+
+
+def test_a_changed_model_is_not_in_the_scorecards_column_for_pavia():
+    in_crops = made_up({"cscn": [99.0, 99.1]}, "cscn", scene="pavia_university", variants={"cscn": "cscn"})
+    assert report.scorecard({"cscn": in_crops}).to_frame()["Pavia University"][0] == "not run (98.82)"
+
+
 def test_a_lead_over_a_reduced_rival_is_not_told_as_a_verdict():
     fair, unfair = (
         report.finding(DUEL, duel([99.3, 99.4, 99.5], [98.3, 98.5, 98.4], rival))

@@ -2,7 +2,8 @@
 
 from typing import Any
 
-NO_AIDS = {"augment": False, "class_balance": 0, "label_smoothing": 0}
+from hsi_lib.models.base.recipes import NO_AIDS
+
 ALL_BANDS = {"scaling": "standard", "components": None}
 AS_LONG_AS_LGSF = {"epochs": 500, "max_steps": 2000}  # in batches of 32, like its own
 

@@ -14,7 +14,8 @@ from hsi_lib.report.names import paper_name
 from hsi_lib.report.tables.table import Table
 from hsi_lib.runs.results import Results
 
-SCENE = "indian_pines"  # the one on which every method has records
+SCENE = "indian_pines"  # the one that ships with the book
+PAVIA = ("pavia_university", "pavia_university_fixed")
 COLUMNS: dict[Verdict, str] = {
     "holds": "Hold",
     "does not hold": "Do not hold",
@@ -23,16 +24,14 @@ COLUMNS: dict[Verdict, str] = {
 }
 
 
-def headline_runs(paper: Paper, results: Results, judgements: Sequence[Judgement] | None = None) -> Results:
-    """The runs behind a paper's OA on Indian Pines: those that its claim was judged on, if it makes one."""
-    own, key = following(paper, results_only(results), SCENE), paper.method
+def headline_runs(
+    paper: Paper, results: Results, judgements: Sequence[Judgement] | None = None, scene: str = SCENE
+) -> Results:
+    """The runs behind a paper's OA on a scene: those that its claim was judged on, if it makes one."""
+    own, key = following(paper, results_only(results), scene), paper.method
     for j in judgements or ledger(paper, results):
-        if (j.claim.rule, j.claim.scene, j.claim.metric, j.claim.method) == (
-            "accuracy",
-            SCENE,
-            "oa",
-            paper.method,
-        ):
+        claim = j.claim
+        if (claim.rule, claim.scene, claim.metric, claim.method) == ("accuracy", scene, "oa", paper.method):
             own, key = own.select(budget=j.budget), j.reading or key
     return select_row(
         paper, own.select(budget="paper") if own.select(paper.method, budget="paper").runs else own, key
@@ -47,6 +46,17 @@ def _model(paper: Paper, runs: Results) -> str:
     return ("smaller model" if changes(run) else evidence_of(run)) + reading
 
 
+def _on_pavia(paper: Paper, results: Results, judgements: Sequence[Judgement]) -> tuple[str, Results]:
+    """Our OA on Pavia University beside the published one, and its runs. Only the paper's own model counts."""
+    for scene in PAVIA:
+        if printed := paper.printed(scene, paper.method).get("oa"):
+            runs = headline_runs(paper, results, judgements, scene)
+            if runs.records and evidence_of(runs.runs[0]) != "changed model":
+                return f"{mean_and_spread(runs.percent())} ({printed})", runs
+            return f"not run ({printed})", Results([])
+    return "", Results([])
+
+
 def scorecard(results: Mapping[str, Results]) -> Table:
     """A row for each paper, given the records of all its pages by the paper's name."""
     rows, cited = [], []
@@ -54,6 +64,7 @@ def scorecard(results: Mapping[str, Results]) -> Table:
         paper = load_paper(name)
         judgements = ledger(paper, own)
         runs = headline_runs(paper, own, judgements)
+        pavia, pavia_runs = _on_pavia(paper, own, judgements)
         counts = Counter(j.verdict for j in judgements if not j.stand_in)
         apart = Counter(j.verdict for j in judgements if j.stand_in)
         decided = [
@@ -65,14 +76,17 @@ def scorecard(results: Mapping[str, Results]) -> Table:
                 "Published": paper.printed(SCENE, name).get("oa", "none"),
                 "Ours": mean_and_spread(runs.percent()),
                 "From": _model(paper, runs),
+                "Pavia University": pavia,
                 **{title: counts[verdict] for verdict, title in COLUMNS.items()},
                 "On a stand-in": f"{apart.total()}" + f" ({', '.join(decided)})" * bool(decided),
             }
         )
-        cited.append((paper_name(name), runs.ids))
+        cited.append((paper_name(name), runs.ids + pavia_runs.ids))
     caption = (
-        "Overall accuracy on Indian Pines in per cent, as mean ± standard deviation over seeds, each under its own "
-        "paper's protocol. A full model has the paper's architecture, input and loss, and a shorter training of ours. "
+        "Overall accuracy in per cent, as mean ± standard deviation over seeds, each under its own paper's protocol. "
+        "The first three columns are for Indian Pines. The next is the paper's own model on Pavia University, with "
+        "the published accuracy in brackets. "
+        "A full model has the paper's architecture, input and loss, and a shorter training of ours. "
         "The last five columns count each claim once. Those that were tried only on another scene are counted apart."
     )
     return Table.of(rows, caption, "scorecard").citing(cited)
