@@ -134,12 +134,7 @@ class Trial:
 
     @property
     def printed_gain(self) -> float | None:
-        is_gain = (
-            self.published
-            and self.claim.rule in ("ordering", "formula")
-            and self.claim.metric != "train_seconds"
-        )
-        return float(self.published) if is_gain else None
+        return float(self.published) if self.published and self.claim.is_about_a_lead else None
 
     def falls_short(self) -> bool:
         """Whether the numbers are against the claim, fair or not."""

@@ -99,6 +99,11 @@ class Claim(_Strict):
     unsettled: str | None = None  # what it would take, if no run of ours can decide it
 
     @property
+    def is_about_a_lead(self) -> bool:
+        """Whether it says that one score is so many points above another."""
+        return self.rule in ("ordering", "formula") and self.metric != "train_seconds"
+
+    @property
     def rivals(self) -> list[str]:
         return [self.over] if isinstance(self.over, str) else self.over or []
 

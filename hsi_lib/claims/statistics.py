@@ -16,13 +16,14 @@ class Difference(NamedTuple):
     p: float
 
     def ends(self, decimals: int = 1) -> tuple[str, str]:
-        """The interval as text. An end near zero gets up to three more decimals, since its sign is the verdict."""
+        """The interval as text."""
+        return _end_text(self.low, decimals), _end_text(self.high, decimals)
 
-        def text(end: float) -> str:
-            places = next((n for n in range(decimals, decimals + 4) if round(end, n)), decimals)
-            return f"{end:+z.{places}f}"
 
-        return text(self.low), text(self.high)
+def _end_text(end: float, decimals: int) -> str:
+    """An end near zero gets up to three more decimals, since its sign is the verdict."""
+    places = next((n for n in range(decimals, decimals + 4) if round(end, n)), decimals)
+    return f"{end:+z.{places}f}"
 
 
 def interval(values: np.ndarray) -> tuple[float, float]:
@@ -37,7 +38,8 @@ def interval(values: np.ndarray) -> tuple[float, float]:
 
 def interval_ends(differences: np.ndarray, decimals: int = 1) -> tuple[str, str]:
     """Their `interval` as text."""
-    return Difference(0.0, *interval(differences), 1.0).ends(decimals)
+    low, high = interval(differences)
+    return _end_text(low, decimals), _end_text(high, decimals)
 
 
 def interval_text(differences: np.ndarray) -> str:

@@ -31,12 +31,17 @@ def count_by_distance(
     }
 
 
-def distance_counts(run: "Run", record: Record, farthest: int) -> np.ndarray | None:
-    """Right and tested pixels, as (2, classes, `farthest` or more). None if that needs a scene which is absent."""
-    if "by_distance" in record.fields and farthest <= FARTHEST:
+def distance_counts(run: "Run", record: Record, farthest: int, labelled: bool = False) -> np.ndarray | None:
+    """Right and tested pixels, as (2, classes, `farthest` or more). None if that needs a scene which is absent.
+
+    With `labelled`, every labelled pixel that was not trained on counts as tested, such as those in a buffer.
+    """
+    if "by_distance" in record.fields and farthest <= FARTHEST and not labelled:
         counts = record["by_distance"]
     elif run.scene and run.scene.labels.ndim == 2:
-        counts = count_by_distance(record.prediction, record.role, run.scene.labels, farthest)
+        labels, role = run.scene.labels, record.role
+        role = np.where((labels > 0) & (role != TRAIN), TEST, role) if labelled else role
+        counts = count_by_distance(record.prediction, role, labels, farthest)
     else:
         return None
     return np.array([list(counts[name].values()) for name in ("right", "tested")])

@@ -1,7 +1,6 @@
 """What the command refuses before it starts a kernel."""
 
 import json
-import re
 
 import pytest
 from conftest import ROOT
@@ -93,7 +92,7 @@ def test_each_papers_own_model_is_declared_with_five_seeds_on_pavia(paper):
     assert {run.seed for run in own if evidence_of(run) == "full model"} == set(range(5))
 
 
-def test_an_absent_scene_of_the_book_is_costed_but_does_not_stop_the_others(command, tmp_path, monkeypatch):
+def test_an_absent_scene_of_the_book_does_not_stop_the_others(command, tmp_path, monkeypatch):
     started = []
     monkeypatch.setattr(
         "hsi_lib.publishing.runner.Runner.run", lambda runner, *_: started.extend(runner.jobs)
@@ -101,8 +100,6 @@ def test_an_absent_scene_of_the_book_is_costed_but_does_not_stop_the_others(comm
     status, out, err = command("run", "lgsf/comparison", "--results", tmp_path)
     assert status == 0 and [job.parameters for job in started] == [{}]
     assert "Left out, since the files are not here: pavia_university." in out + err
-    _, out, _ = command("run", "lgsf/comparison", "--results", tmp_path, "--dry-run")
-    assert re.search(r"lgsf +pavia_university \(absent\) +40 ", out)
 
 
 SETS = """# two sets

@@ -70,7 +70,7 @@ def test_a_notebook_trains_its_runs_at_the_smoke_budget(name, tmp_path, monkeypa
 
 def test_an_absent_scene_is_planned_and_explained(command, tmp_path, monkeypatch):
     monkeypatch.chdir(ROOT)
-    words = ("run", "cscn", "--scene", "pavia_university", "--budget", "paper", "--results", tmp_path)
+    words = ("run", "cscn/comparison", "--budget", "paper", "--results", tmp_path)
     status, out, _ = command(*words, "--dry-run", "--list")
     assert status == 0 and "hsi-book data fetch pavia_university" in out
     assert out.count("on pavia_university, cscn split, paper, seed 4") == 14  # Table II's 13, and the SVM

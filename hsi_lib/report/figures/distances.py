@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 import seaborn as sns
 
-from hsi_lib.data.splits import TEST, TRAIN, distance_to
 from hsi_lib.escaping import for_plot
 from hsi_lib.report.figures.frame import PALETTE, BookFigure, subplots
+from hsi_lib.runs.distances import distance_counts
 from hsi_lib.runs.results import Results
 
 FEWEST = 30  # test pixels, over all seeds, that a point of a curve needs
@@ -27,14 +27,9 @@ def accuracy_by_distance(results: Results, starts: Sequence[int], labelled: bool
     """
     counts = np.zeros((2, len(starts)))
     for run, record in results.entries:
-        if record and run.scene and run.scene.labels.ndim == 2:
-            counted = run.scene.labels > 0 if labelled else record.role == TEST
-            right = (record.prediction == run.scene.labels)[counted]
-            band = np.searchsorted(starts, distance_to(record.role == TRAIN)[counted], side="right") - 1
-            counts += [
-                np.bincount(band[band >= 0], own[band >= 0], len(starts))
-                for own in (right, np.ones(len(right)))
-            ]
+        if record and (own := distance_counts(run, record, starts[-1], labelled)) is not None:
+            bands = np.split(own, [max(start - 1, 0) for start in starts], axis=-1)[1:]
+            counts += np.stack([band.sum(axis=(1, 2)) for band in bands], axis=1)
     return np.divide(100 * counts[0], counts[1], out=np.full(len(starts), np.nan), where=counts[1] >= FEWEST)
 
 

@@ -21,7 +21,7 @@ LINEAR = 2  # points on either side of zero. Beyond them the scale is logarithmi
 
 
 def _is_lead(j: Judgement) -> bool:
-    return j.claim.rule in ("ordering", "formula") and j.claim.metric != "train_seconds" and bool(j.values)
+    return j.claim.is_about_a_lead and bool(j.values)
 
 
 def _is_printed(j: Judgement) -> bool:
