@@ -21,6 +21,7 @@ names:
   ae_spat: "AE_SPAT: no window"
   bare: No pairs and no SFOL  # a control of ours
   averaged: R2D on window means  # a control of ours
+  window_svm: SVM on window means  # a control of ours
 # The values, beyond a method's defaults, that are the paper's own: for all rows, for a method's, or for one row.
 options:
   lgsf: {fold: any, local: any, pairs: any, sfol_weight: any, dilated: any}

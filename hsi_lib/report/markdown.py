@@ -31,7 +31,7 @@ def source(*objects: Any) -> Markdown:
 def departures(methods: Iterable[type]) -> Markdown:
     """For each method, the first and the last paragraph of its file: its paper, and how it differs from that."""
     lines = []
-    for method in methods:
+    for method in dict.fromkeys(methods):
         about = (inspect.getdoc(inspect.getmodule(method)) or "").split("\n\n")
         source, changes = (" ".join(text.split()) for text in (about[0], about[-1]))
         title, _, source = source.partition(": ")
