@@ -10,8 +10,6 @@
 - {notebook: symae/comparison, scene: pavia_university_fixed, seeds: 5, baselines: none}
 - {notebook: symae/comparison, scene: [ksc_spectra, pavia_university_fixed]}
 - {notebook: symae/spatial, scene: [pavia_university_fixed, pavia_university]}
-- {notebook: symae/ablations, scene: ksc_spectra}
-- {notebook: symae/features, scene: ksc_spectra}
 
 - {notebook: cmcgan/comparison, scene: pavia_university, seeds: 5, baselines: none}
 - {notebook: cmcgan/comparison, scene: pavia_university}

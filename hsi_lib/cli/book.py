@@ -60,7 +60,7 @@ def run(
 ) -> int:
     """Execute notebooks, and train the runs that have no record.
 
-    Example: `hsi-book run cscn/comparison --seeds 10`
+    Example: `hsi-book run cscn/comparison --scene indian_pines --seeds 10`
 
     Parameters
     ----------
@@ -114,6 +114,8 @@ def run(
     from hsi_lib.runs.store import Store
 
     runner = Runner(chosen + further, Store(results).folder)
+    if measure or not (dry_run or list_runs):
+        runner.leave_out_absent(further)
     if dry_run or measure or list_runs:
         if measure:
             from hsi_lib.runs.cluster import threads_for
@@ -123,7 +125,6 @@ def run(
             runner.plan(Session(scheduler=scheduler))
         print(runner.describe_missing(jobs or 1, list_runs))
         return 0
-    runner.leave_out_absent(further)
     out = out or (find_project() or Path.cwd()) / "executed"
     runner.run(out, jobs, scheduler, threads)
     print(f"Trained {runner.trained} run{'s' * (runner.trained != 1)}. The executed notebooks are in {out}")

@@ -260,7 +260,8 @@ def test_the_command_lists_every_claim_as_the_scorecard_counts_it(command):
     assert all(set(row["records"]) <= known and bool(row["records"]) == bool(row["seeds"]) for row in rows)
     card = report.scorecard({"camhsnet": hsi.recorded_runs("camhsnet", RECORDS)})
     own = [row["verdict"] for row in rows if row["paper"] == "camhsnet" and row["evidence"] != "stand-in"]
-    assert card.rows[0][4:8] == [
+    first = card.columns.index("Hold")
+    assert card.rows[0][first : first + 4] == [
         str(own.count(v)) for v in ("holds", "does not hold", "inconclusive", "not run")
     ]
     assert all(get_entry(row["scene"]) for row in rows)

@@ -84,7 +84,7 @@ def states(command, *words, paper="cscn"):
         ("camhsnet", 14, ["Figure 3", "Table 6", "Table 7", "Table 1"]),
         ("symae", 27, ["Table IV", "Figure 13", "Figure 17", "Table I"]),
         ("cmcgan", 27, ["Table XI", "Table XII", None, "Figure 4"]),
-        ("lgsf", 24, [None, None, "Table 12", "Table 3"]),
+        ("lgsf", 24, ["Table 7", "Table 5", "Table 12", "Table 3"]),
     ],
 )
 def test_no_table_or_figure_is_missing(paper, count, examples, command):
@@ -114,7 +114,9 @@ def test_records_that_are_copied_in_reach_the_tables_and_the_verdicts(tmp_path):
     """Made-up copies of records stand for those of a further seed and of another scene."""
     store, paper = hsi.Store(tmp_path / "records"), PAPERS["cmcgan"]
     for method in ("cmcgan", "svm"):
-        shutil.copytree(ROOT / "book/results" / method, store.folder / method)
+        shutil.copytree(
+            ROOT / "book/results" / method, store.folder / method, ignore=shutil.ignore_patterns("pavia*")
+        )
     before = hsi.recorded_runs("cmcgan/comparison", store.folder)
     for key, variant in {"cmcgan": "cmcgan", "svm": ("svm", {"against": "all"})}.items():
         source = report.select_row(paper, before, key).records[0]
@@ -142,9 +144,8 @@ def test_records_that_are_copied_in_reach_the_tables_and_the_verdicts(tmp_path):
 def test_a_command_is_offered_for_the_open_claims_that_it_could_decide():
     found = {str(command): command for command in commands_to_finish("lgsf", ROOT / "book/results")}
     command = found["hsi-book run lgsf/ablations --scene pavia_university --budget paper"]
-    assert {"C3", "C15", "C20"} <= set(
-        command.claims
-    ) and "C7" not in command.claims  # that one needs the baselines
+    assert {"C15", "C20"} <= set(command.claims)
+    assert "C13" not in command.claims  # that one needs the baselines
     assert command.cost.core_hours > 1
     # On the other scenes the laptop model is shrunk.
     assert {c.scene for c in found.values() if c.budget == "laptop"} == {"pavia_university"}

@@ -84,8 +84,8 @@ def scorecard(results: Mapping[str, Results]) -> Table:
         cited.append((paper_name(name), runs.ids + pavia_runs.ids))
     caption = (
         "Overall accuracy in per cent, as mean ± standard deviation over seeds, each under its own paper's protocol. "
-        "The first three columns are for Indian Pines. The next is the paper's own model on Pavia University, with "
-        "the published accuracy in brackets. "
+        "Published, Ours and From are for Indian Pines. The next column has the paper's own model on Pavia "
+        "University, with the published accuracy in brackets. "
         "A full model has the paper's architecture, input and loss, and a shorter training of ours. "
         "The last five columns count each claim once. Those that were tried only on another scene are counted apart."
     )
