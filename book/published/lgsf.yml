@@ -474,6 +474,8 @@ claims:
 main_tests:
   - {id: main, rule: ordering, scene: pavia_university, method: lgsf, over: averaged, stand_in: true,
      text: a plain network that reads the mean spectrum of a window}
+  - {id: control, rule: ordering, scene: pavia_university, method: lgsf, over: bare, stand_in: true,
+     text: the same network without the pairs and without its contrastive loss}
 items:
   Table 1: {title: The split of Houston 2013, drawn: true}
   Table 2: {title: The split of Houston 2018, drawn: true}
