@@ -201,6 +201,11 @@ class Paper(_Strict):
         scene = whole_scene(scene)
         return next((number for number, table in self.tables.items() if scene in table.results), None)
 
+    @property
+    def main_accuracies(self) -> list[Claim]:
+        """The claims that its own method reaches a printed OA, one for each scene."""
+        return [c for c in self.claims if (c.rule, c.metric, c.method) == ("accuracy", "oa", self.method)]
+
     def printed(self, scene: str, method: str) -> dict[str, float]:
         """A method's printed values on a scene, by metric, from the first table that has them."""
         rows = (table.results.get(whole_scene(scene), {}).get(method) for table in self.tables.values())

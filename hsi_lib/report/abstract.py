@@ -95,8 +95,7 @@ def finding(paper: Paper, results: Results, subject: str = "it") -> str:
     subject
         What to call its method at first.
     """
-    claims = [c for c in paper.claims if (c.rule, c.metric, c.method) == ("accuracy", "oa", paper.method)]
-    tested = [j for j in ledger(paper, results, claims=claims) if j.seeds and not j.stand_in]
+    tested = [j for j in ledger(paper, results, claims=paper.main_accuracies) if j.seeds and not j.stand_in]
     sentences, scenes = _accuracies(tested, subject), {j.claim.scene for j in tested}
     for j in ledger(paper, results, claims=paper.main_tests):
         with_scene = bool(j.stand_in) or (j.mean is not None and scenes != {j.claim.scene})

@@ -54,8 +54,11 @@ def lead_in_words(ours: Results, theirs: Results, metric: str = "oa", decimals: 
     return f"{kind} ({mean} points, with a 95% interval from {low} to {high} over {len(leads)} seeds)"
 
 
-def shortfalls(paper: Paper, results: Results) -> Markdown:
-    """Which baselines end far under their published OA, and which have not learnt their training pixels."""
+def shortfalls(paper: Paper, results: Results, bold: bool = True) -> Markdown:
+    """Which baselines end far under their published OA, and which have not learnt their training pixels.
+
+    With `bold`, the first sentence stands out.
+    """
     groups = results.without(paper.method).groups()
     baselines = [group for group in groups if group.records and paper.key_of(group.runs[0]) in paper.names]
     printed = [(group, comparable(paper, group).get("oa")) for group in baselines]
@@ -64,9 +67,12 @@ def shortfalls(paper: Paper, results: Results) -> Markdown:
     if gaps:
         short = [f"{label} ({gap:+.2f})" for label, gap in gaps.items() if gap < -SHORT]
         worst = min(gaps, key=gaps.__getitem__)
+        near = (
+            f"{len(gaps) - len(short)} of the {len(gaps)} baselines end within {SHORT:g} points of their published "
+            "OA, or above it."
+        )
         sentences += [
-            f"**{len(gaps) - len(short)} of the {len(gaps)} baselines end within {SHORT:g} points of their published "
-            "OA, or above it.**",
+            f"**{near}**" if bold else near,
             f"These are further below it, in points: {', '.join(short)}."
             if short
             else f"{worst} does worst against its published OA, at {gaps[worst]:+.2f} points.",

@@ -29,9 +29,8 @@ def headline_runs(
 ) -> Results:
     """The runs behind a paper's OA on a scene: those that its claim was judged on, if it makes one."""
     own, key = following(paper, results_only(results), scene), paper.method
-    for j in judgements or ledger(paper, results):
-        claim = j.claim
-        if (claim.rule, claim.scene, claim.metric, claim.method) == ("accuracy", scene, "oa", paper.method):
+    for j in judgements or ledger(paper, results, claims=paper.main_accuracies):
+        if j.claim.scene == scene and j.claim in paper.main_accuracies:
             own, key = own.select(budget=j.budget), j.reading or key
     return select_row(
         paper, own.select(budget="paper") if own.select(paper.method, budget="paper").runs else own, key
