@@ -586,6 +586,8 @@ claims:
 main_tests:
   - {id: main, rule: ordering, scene: indian_pines, method: symae, over: svm, table: V,
      text: the same classifier on plain spectra}
+  - {id: disjoint, rule: ordering, scene: pavia_university_fixed, method: symae, over: svm, table: VII,
+     text: that classifier}
   - {id: control, rule: ordering, scene: indian_pines, method: symae, over: supervised,
      text: an ordinary encoder that learns from the same labels}
 items:
