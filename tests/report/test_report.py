@@ -117,3 +117,8 @@ def test_the_command_starts_without_numpy_and_results_are_read_without_torch():
         "assert not [name for name in sys.modules if name == 'torch' or name.startswith('hsi_lib.models')]"
     )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stderr == ""
+
+
+def test_a_long_cell_of_a_numeric_column_wraps_only_if_it_has_words():
+    html = report.Table(["OA"], [["98.48 ± 0.36 (98.82)"], ["3"], ["16 (2 hold, 1 does not hold)"]]).to_html()
+    assert 'nowrap">98.48' in html and 'right">16 (2 hold' in html

@@ -134,7 +134,8 @@ class Table:
             content = f"<strong>{for_html(text)}</strong>" if (i, j) in bold else for_html(text)
             if text in VERDICT_STYLES:
                 content = f'<span class="verdict {VERDICT_STYLES[text]}">{content}</span>'
-            wrap = ";white-space:nowrap" if tag == "td" and (right or len(text) <= SHORT) else ""
+            one_line = len(text) <= SHORT or (right and not re.search("[a-z]{4}", text))  # words may wrap
+            wrap = ";white-space:nowrap" if tag == "td" and one_line else ""
             return f'<{tag} style="text-align:{"right" if right else "left"}{wrap}">{content}</{tag}>'
 
         head, *body = (
