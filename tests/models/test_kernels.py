@@ -13,7 +13,7 @@ from torch import nn
 import hsi_lib as hsi
 from hsi_lib.errors import HsiError
 from hsi_lib.models.layers.tuned import layers, ops3d, winograd
-from hsi_lib.models.layers.tuned.native import convolution, library, pointwise
+from hsi_lib.models.layers.tuned.native import convolution, library, pointwise, sparse
 from hsi_lib.models.layers.tuned.paths import set_path
 from hsi_lib.models.lgsf.pairs import pair_sum
 from hsi_lib.runs.training import using_threads
@@ -91,15 +91,23 @@ def test_transposed_convolution(kernels, height, width, inputs, outputs, stride,
 
 @pytest.mark.parametrize("kernel", [3, 5])
 @pytest.mark.parametrize("shape", [(1, 16, 45, 38), (40, 21, 4, 7), (2, 50, 24, 24), (1, 16, 61, 64)])
-@pytest.mark.parametrize("outputs", [16, 27, 48])
-def test_winograd(kernels, kernel, shape, outputs):
+@pytest.mark.parametrize(("outputs", "dilation"), [(16, 1), (27, 1), (48, 1), (16, 2), (19, 3)])
+def test_winograd(kernels, kernel, shape, outputs, dilation):
     def ours(*tensors):
-        result = winograd.convolve(*tensors)
-        assert "Winograd" in result.grad_fn.name()
+        result = winograd.convolve(*tensors, dilation)
+        assert ("Winograd" in result.grad_fn.name()) == (min(shape[2:]) >= 4 * dilation)
         return result
 
     shapes = shape, (outputs, shape[1], kernel, kernel), (outputs,)
-    assert_same(ours, lambda *tensors: F.conv2d(*tensors, padding=kernel // 2), *shapes, tolerance=5e-5)
+    assert_same(ours, lambda *tensors: F.conv2d(*tensors, 1, "same", dilation), *shapes, tolerance=5e-5)
+
+
+def test_dilated_winograd_in_large_tiles(kernels):
+    assert_same(
+        lambda x, weight: winograd.convolve(x, weight, None, 2),
+        lambda x, weight: F.conv2d(x, weight, padding=2, dilation=2),
+        (1, 16, 121, 125), (16, 16, 3, 3), tolerance=5e-5,
+    )  # fmt: skip
 
 
 def test_linear(kernels):
@@ -171,13 +179,24 @@ def test_scaled_residuals(kernels, width, length, by_sample):
     )
 
 
-def test_a_single_input_channel_and_a_kernel_with_gaps(kernels):
-    taps = ((0, 0), (1, 1), (2, 0), (2, 2))
-    mask = torch.zeros(3, 3).index_put(tuple(torch.tensor(taps).T), torch.ones(1))
+@st.composite
+def spans(draw, size):
+    start = draw(st.integers(0, size - 1))
+    return range(start, draw(st.integers(start + 1, size)), draw(st.integers(1, 3)))
+
+
+@quick
+@given(st.data(), st.sampled_from([1, 3, 8, 16]), st.sampled_from([4, 6, 16]), sides, st.integers(1, 70))
+def test_a_kernel_with_gaps(kernels, data, inputs, outputs, height, width):
+    shape = (outputs, inputs, *data.draw(st.tuples(*[st.sampled_from([1, 3, 7])] * 2)))
+    blocks = tuple(data.draw(st.lists(st.builds(sparse.Block, *map(spans, shape)), max_size=4)))
+    mask = torch.zeros(shape) if blocks else torch.ones(shape)
+    for block in blocks:
+        mask[tuple(slice(span.start, span.stop, span.step) for span in block)] = 1
     assert_same(
-        lambda x, weight: convolution.conv(x, weight * mask, padding=1, taps=taps),
-        lambda x, weight: F.conv2d(x, weight * mask, padding=1),
-        (2, 1, 13, 9), (16, 1, 3, 3),
+        lambda x, weight, bias: sparse.sparse_conv(x, weight * mask, bias, blocks),
+        lambda x, weight, bias: F.conv2d(x, weight * mask, bias, padding="same"),
+        (4, inputs, height, width), shape, (outputs,),
     )  # fmt: skip
 
 
@@ -213,7 +232,7 @@ def test_pairs(kernels, n, units):
 def test_shapes_that_do_not_fit_never_reach_a_kernel(kernels):
     x = torch.zeros(1, 16, 32, 32)
     for weight, bias in [((16, 17, 3, 3), 16), ((16, 16, 3, 3), 15)]:
-        for function in (convolution.conv, winograd.convolve):
+        for function in (convolution.conv, winograd.convolve, sparse.sparse_conv):
             with pytest.raises(RuntimeError):
                 function(x, torch.zeros(weight), torch.zeros(bias))
 

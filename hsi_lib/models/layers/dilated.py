@@ -4,17 +4,18 @@ It reads any image, (N, channels, H, W), so the paper's R2D and MCM baselines us
 five layers, their four branches and the 16 features; the other sizes are a reconstruction (D4).
 """
 
-from itertools import product
+from functools import partial
 
 import torch
 import torch.nn.functional as F
 from torch import Tensor, nn
 
 from hsi_lib.models.layers.tuned.layers import normalise
-from hsi_lib.models.layers.tuned.native.convolution import conv
 from hsi_lib.models.layers.tuned.native.library import takes
 from hsi_lib.models.layers.tuned.native.pointwise import max_pool
+from hsi_lib.models.layers.tuned.native.sparse import Block, sparse_conv
 from hsi_lib.models.layers.tuned.paths import Tunable
+from hsi_lib.models.layers.tuned.winograd import convolve
 
 N_LAYERS = 5
 WIDTH = 16
@@ -61,36 +62,34 @@ class ConvLayer(Tunable):
     def _tuned(self, images: Tensor) -> Tensor:
         # `to`, unlike `contiguous`, also restrides an image of one channel, which sets the outputs' layout.
         images = images.to(memory_format=torch.channels_last)
-        (merged, taps), dilation = self._merged_branches(), self.fuse.dilation[0]
-        reach = merged.shape[-1] // 2
+        (merged, blocks), fuse = self._merged_branches(), partial(convolve, dilation=self.fuse.dilation[0])
         if self.training or torch.is_grad_enabled():
             if takes(images) or (images.shape[1] > 1 and images[0, 0].numel() <= SMALL):
-                scales = conv(images, merged.to(memory_format=torch.channels_last), padding=reach, taps=taps)
+                scales = sparse_conv(images, merged.to(memory_format=torch.channels_last), None, blocks)
             else:
                 scales = torch.cat([branch(images) for branch in self.branches], dim=1)
             scales = normalise(scales, self.branch_norm, relu=True)
-            fused = normalise(
-                conv(scales, self.fuse.weight, None, 1, dilation, dilation), self.fuse_norm, relu=False
-            )
+            fused = normalise(fuse(scales, self.fuse.weight, None), self.fuse_norm, relu=False)
         else:
-            scales = conv(images, *_folded(merged, self.branch_norm), padding=reach, taps=taps).relu_()
-            fused = conv(scales, *_folded(self.fuse.weight, self.fuse_norm), 1, dilation, dilation)
+            scales = sparse_conv(images, *_folded(merged, self.branch_norm), blocks).relu_()
+            fused = fuse(scales, *_folded(self.fuse.weight, self.fuse_norm))
         # ReLU keeps the order of its inputs, so it can follow the pool, on a quarter of the values.
         return F.relu(max_pool(fused))
 
-    def _merged_branches(self) -> tuple[Tensor, tuple[tuple[int, ...], ...]]:
+    def _merged_branches(self) -> tuple[Tensor, tuple[Block, ...]]:
         """The four branches as one undilated kernel, with zeros where a branch has no tap, and where the taps are."""
         branches = [branch for branch in self.branches if isinstance(branch, nn.Conv2d)]
         reaches = [branch.dilation[0] * (branch.kernel_size[0] // 2) for branch in branches]
         centre = max(reaches)
-        kernels, places = [], set[tuple[int, ...]]()
-        for branch, reach in zip(branches, reaches, strict=True):
+        kernels, blocks = [], []
+        for i, (branch, reach) in enumerate(zip(branches, reaches, strict=True)):
             taps = slice(centre - reach, centre + reach + 1, branch.dilation[0])
             kernel = branch.weight.new_zeros(*branch.weight.shape[:2], 2 * centre + 1, 2 * centre + 1)
             kernel[..., taps, taps] = branch.weight
             kernels.append(kernel)
-            places.update(product(range(taps.start, taps.stop, taps.step), repeat=2))
-        return torch.cat(kernels), tuple(sorted(places))
+            outputs, places = range(i * len(kernel), (i + 1) * len(kernel)), range(2 * centre + 1)[taps]
+            blocks.append(Block(outputs, range(branch.in_channels), places, places))
+        return torch.cat(kernels), tuple(blocks)
 
 
 class DilatedClassifier(nn.Module):

@@ -85,7 +85,10 @@ class LGSF(PatchMethod):
         "backward pass. Only the order of the additions changes, and no tensor holds all the pairs.",
         "To predict a scene, each pixel's map is made once and a box filter averages the maps. A map depends "
         "on one spectrum alone once the batch statistics are frozen.",
-        "A layer's four dilated convolutions are one, with zeros between the taps, wherever that is faster.",
+        "A layer's four dilated convolutions are one, with zeros between the taps, wherever that is faster. "
+        "The C++ kernels skip those zeros.",
+        "With the C++ kernels, a layer's fifth convolution uses Winograd's minimal filtering, which reaches the "
+        "same sums with fewer multiplications.",
         "In prediction, each batch normalisation, by then a fixed affine map, is folded into the convolution "
         "before it.",
         "The classifier stores its maps channels-last, and pools before its ReLU, which preserves order.",

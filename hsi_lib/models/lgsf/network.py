@@ -6,7 +6,6 @@ The text gives few sizes, so this is a reconstruction: see D1 to D4 of the chapt
 import functools
 from collections import deque
 from collections.abc import Iterable, Iterator
-from typing import cast
 
 import torch
 import torch.nn.functional as F
@@ -15,8 +14,9 @@ from torch import Tensor, nn
 from hsi_lib.models.layers.dilated import DilatedClassifier
 from hsi_lib.models.layers.fold import Fold, folded_shape
 from hsi_lib.models.layers.tuned.layers import normalise
-from hsi_lib.models.layers.tuned.native.convolution import conv, linear
+from hsi_lib.models.layers.tuned.native.convolution import linear
 from hsi_lib.models.layers.tuned.native.library import takes
+from hsi_lib.models.layers.tuned.native.sparse import Block, sparse_conv
 from hsi_lib.models.layers.tuned.paths import Tunable
 from hsi_lib.models.lgsf.pairs import pair_sum
 from hsi_lib.training.device import full_precision
@@ -41,14 +41,15 @@ class LSFEM(Tunable):
 
     def _tuned(self, images: Tensor) -> Tensor:
         images = images.to(memory_format=torch.channels_last)
-        padding = cast("tuple[int, ...]", self.first.padding)
-        hidden = normalise(conv(images, self.first.weight, padding=padding), self.norm, relu=True)
+        hidden = normalise(sparse_conv(images, self.first.weight, None), self.norm, relu=True)
         if not takes(hidden):
             return self.second(hidden)
-        # The two groups are one dense convolution, with zeros between the branches.
+        # The two groups are one convolution, with zeros between the branches.
         one, other = self.second.weight.chunk(2)
         kernel = torch.cat([F.pad(one, (0, 0, 0, 0, 0, len(one))), F.pad(other, (0, 0, 0, 0, len(one), 0))])
-        return conv(hidden, kernel, self.second.bias, padding=padding)
+        halves = range(len(one)), range(len(one), len(kernel))
+        blocks = tuple(Block(half, half, *map(range, kernel.shape[2:])) for half in halves)
+        return sparse_conv(hidden, kernel, self.second.bias, blocks)
 
 
 class GSFEM(Tunable):

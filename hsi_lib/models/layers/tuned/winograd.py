@@ -86,31 +86,28 @@ class _Winograd(torch.autograd.Function):
         return grad_x, grad_weight
 
 
-def convolve(x: Tensor, weight: Tensor, bias: Tensor | None) -> Tensor:
+def convolve(x: Tensor, weight: Tensor, bias: Tensor | None, dilation: int = 1) -> Tensor:
     """A size-keeping convolution of maps (N, C, H, W), by Winograd's method where that is the faster one."""
     kernel, (h, w) = weight.shape[3], x.shape[2:]
+    padding, side = kernel // 2 * dilation, min(h, w) // dilation
     if fits(x, weight, bias, weight.shape[1], len(weight)):
         tiles = len(x) * h * w / TILE**2
-        if (
-            kernel in (3, 5)
-            and min(h, w) >= TILE
-            and min(weight.shape[:2]) >= MIN_CHANNELS
-            and tiles >= MIN_TILES
-        ):
-            tile = 6 if kernel == 3 and min(h, w) >= LARGE_SIDE else TILE
-            return Winograd.apply(x, weight, bias, tile)
-        return conv(x, weight, bias, padding=kernel // 2)
+        if kernel in (3, 5) and side >= TILE and min(weight.shape[:2]) >= MIN_CHANNELS and tiles >= MIN_TILES:
+            tile = 6 if kernel == 3 and side >= LARGE_SIDE else TILE
+            return Winograd.apply(x, weight, bias, tile, dilation)
+        return conv(x, weight, bias, 1, padding, dilation)
     if not (
         x.is_cpu
         and torch.is_grad_enabled()  # in plain torch, it is the gradients that gain
         and x.dtype == weight.dtype
         and not (torch.is_autocast_enabled("cpu") or torch.compiler.is_compiling())
         and kernel in (3, 5)
-        and min(h, w) >= MIN_SIDE
+        and dilation == 1
+        and side >= MIN_SIDE
         and min(weight.shape[:2]) >= MIN_CHANNELS
         and len(x) * h * w <= MAX_PIXELS
     ):
-        return F.conv2d(x, weight, bias, padding=kernel // 2)
+        return F.conv2d(x, weight, bias, 1, padding, dilation)
     y = _Winograd.apply(x.permute(0, 2, 3, 1), weight)
     return (y.clone() if bias is None else y + bias).permute(0, 3, 1, 2)
 

@@ -29,7 +29,6 @@ class Geometry(NamedTuple):
     stride: Sizes
     padding: Sizes
     dilation: Sizes
-    taps: tuple[Sizes, ...] | None = None  # the places of the kernel that may be other than zero
 
 
 def _three(values: Sequence[int], fill: int) -> Sizes:
@@ -51,7 +50,7 @@ def _plans(
     plans = []
     for phase in itertools.product(*map(range, writing)):
         shifts, offsets = [], []
-        for tap in how.taps or itertools.product(*map(range, kernel)):
+        for tap in itertools.product(*map(range, kernel)):
             reach = [t * d - p for t, d, p in zip(tap, how.dilation, how.padding, strict=True)]
             moves = [divmod(f - r if back else r, s) for f, r, s in zip(phase, reach, writing, strict=True)]
             if not any(remainder for _, remainder in moves):
@@ -110,7 +109,7 @@ class _Convolve(torch.autograd.Function):
             by_x = _apply(gradient, weight, None, x.shape, ctx.how, not ctx.back)
         if any(ctx.needs_input_grad[1:3]):
             wide, narrow = (gradient, x) if ctx.back else (x, gradient)
-            by_weight = _empty_as(weight).zero_() if ctx.how.taps else _empty_as(weight)
+            by_weight = _empty_as(weight)
             by_bias = x.new_empty(gradient.shape[1]) if ctx.needs_input_grad[2] else None
             (plan,) = _plans_of(wide.shape, narrow.shape, weight, ctx.how, False)
             call("convolve_weights", plan, wide, narrow, by_weight, None if ctx.back else by_bias)
@@ -138,7 +137,7 @@ def _gains(x: Tensor, weight: Tensor, grid: Sequence[int], how: Geometry) -> boo
     """False for the two kinds of convolution at which torch is faster."""
     training, inputs = torch.is_grad_enabled(), weight[0].numel()
     # With few channels the taps are copied one by one, which few outputs do not repay.
-    if x.shape[1] < 8 and inputs > 9 and not how.taps:
+    if x.shape[1] < 8 and inputs > 9:
         return training and len(weight) >= 16
     # If the maps shrink much, most taps of the input's gradient fall beyond the edge, and are multiplied all the same.
     return not (training and x.requires_grad) or 2 * math.prod((*grid, *how.stride)) > math.prod(x.shape[2:])
@@ -151,18 +150,15 @@ def conv(
     stride: int | Sequence[int] = 1,
     padding: int | Sequence[int] = 0,
     dilation: int | Sequence[int] = 1,
-    taps: tuple[Sizes, ...] | None = None,
 ) -> Tensor:
-    """`F.conv2d` or `F.conv3d`. `taps` promises that the kernel is zero elsewhere, and needs no gradient there."""
-    how = Geometry(
-        _each_axis(stride, weight), _each_axis(padding, weight), _each_axis(dilation, weight), taps
-    )
+    """`F.conv2d` or `F.conv3d`."""
+    how = Geometry(_each_axis(stride, weight), _each_axis(padding, weight), _each_axis(dilation, weight))
     if fits(x, weight, bias, weight.shape[1], len(weight)):
-        axes = zip(x.shape[2:], weight.shape[2:], *how[:3], strict=True)
+        axes = zip(x.shape[2:], weight.shape[2:], *how, strict=True)
         grid = [(side + 2 * p - d * (k - 1) - 1) // s + 1 for side, k, s, p, d in axes]
         if min(grid) > 0 and _gains(x, weight, grid, how):
             return _Convolve.apply(x, weight, bias, (len(x), len(weight), *grid), how, False)
-    return (F.conv2d if weight.ndim == 4 else F.conv3d)(x, weight, bias, *how[:3])
+    return (F.conv2d if weight.ndim == 4 else F.conv3d)(x, weight, bias, *how)
 
 
 def linear(x: Tensor, weight: Tensor, bias: Tensor | None = None) -> Tensor:
@@ -186,14 +182,14 @@ def conv_transpose2d(
     return F.conv_transpose2d(x, weight, bias, stride, padding, output_padding)
 
 
-def _tiling(x: Tensor, weight: Tensor, tile: int, back: bool) -> Tensor:
+def _tiling(x: Tensor, weight: Tensor, tile: int, dilation: int, back: bool) -> Tensor:
     """The `Tiling` of winograd.cpp. Going back, the kernel is mirrored, and its inputs and outputs change places."""
     (n, channels, height, width), side = x.shape, weight.shape[3]
     by_output, by_input, down, across = weight.stride()
     offsets = [i * down + j * across for i in range(side) for j in range(side)]
     places = (by_output, by_input, *reversed(offsets)) if back else (by_input, by_output, *offsets)
     return numbers(
-        n, height, width, channels, weight.shape[1 if back else 0], side, tile, x.stride(3), *places
+        n, height, width, channels, weight.shape[1 if back else 0], side, tile, dilation, x.stride(3), *places
     )
 
 
@@ -208,13 +204,13 @@ class Winograd(torch.autograd.Function):
     """A size-keeping 3×3 or 5×5 convolution, of 16 channels or more."""
 
     @staticmethod
-    def forward(ctx: Any, x: Tensor, weight: Tensor, bias: Tensor | None, tile: int) -> Tensor:
+    def forward(ctx: Any, x: Tensor, weight: Tensor, bias: Tensor | None, tile: int, dilation: int) -> Tensor:
         x, weight, y = _evenly_spaced(x), _dense(weight), new_maps(len(x), len(weight), *x.shape[2:])
         ctx.save_for_backward(x, weight)
-        ctx.tile = tile
+        ctx.tiles = tile, dilation
         call(
             "winograd",
-            _tiling(x, weight, tile, False),
+            _tiling(x, weight, *ctx.tiles, False),
             x,
             weight,
             None if bias is None else bias.contiguous(),
@@ -229,12 +225,12 @@ class Winograd(torch.autograd.Function):
         by_x = by_weight = by_bias = None
         if ctx.needs_input_grad[0]:
             by_x = new_maps(*x.shape)
-            call("winograd", _tiling(gradient, weight, ctx.tile, True), gradient, weight, None, by_x)
+            call("winograd", _tiling(gradient, weight, *ctx.tiles, True), gradient, weight, None, by_x)
         if any(ctx.needs_input_grad[1:3]):
             by_weight = _empty_as(weight)
             by_bias = x.new_empty(len(weight)) if ctx.needs_input_grad[2] else None
-            call("winograd_weights", _tiling(x, weight, ctx.tile, False), x, gradient, by_weight, by_bias)
-        return by_x, by_weight, by_bias, None
+            call("winograd_weights", _tiling(x, weight, *ctx.tiles, False), x, gradient, by_weight, by_bias)
+        return by_x, by_weight, by_bias, None, None
 
 
 class Depthwise(torch.autograd.Function):

@@ -55,6 +55,9 @@ extern "C" void pair_sum_backward(long threads, long samples, long n, long units
         UNROLL for (long i = 0; i < ROWS; i++) {
           value[i] = load(u + (start + std::min(top + i, n - 1)) * units + k, count);
           g[i] = top + i < n ? gradient + (start + top + i) * n : zeros;
+          // The rows lie too far apart for the processor to see what comes next.
+          for (const float *array : {u, v, (const float *)by_row, (const float *)by_column})
+            prefetch(array + (start + top + i) * units + k + 2 * LANES, 1);
         }
         for (long b = 0; b < n; b++) {
           vec passed[ROWS];

@@ -4,9 +4,12 @@
 
 // As `convolution.py` writes it. After the fields comes each tap's place in the weights.
 struct Tiling {
-  long samples, height, width, channels, outputs, kernel, tile, pixel_stride, by_input, by_output;
+  long samples, height, width, channels, outputs, kernel, tile, dilation, pixel_stride, by_input, by_output;
   const long *offsets() const { return (const long *)(this + 1); }
-  long tiles() const { return samples * ceil_div(height, tile) * ceil_div(width, tile); }
+  // The pixels of a tile lie `dilation` apart, and so many tiles are interleaved along each axis.
+  long along(long side) const { return ceil_div(side, tile * dilation) * dilation; }
+  long start(long index) const { return index / dilation * tile * dilation + index % dilation; }
+  long tiles() const { return samples * along(height) * along(width); }
 };
 
 enum Of { INPUTS, WEIGHTS, OUTPUTS };
@@ -81,10 +84,10 @@ static void transform(const float *const *from, float *const *to, long channels,
 // Point at the pixels of a tile that is widened by `edge`, and at `beyond` for those outside the image.
 template <int SIDE, class Float>
 static void find_pixels(const Tiling &p, long tile, long edge, Float *image, long stride, Float *beyond, Float **pixels) {
-  long across = ceil_div(p.width, p.tile), down = ceil_div(p.height, p.tile);
-  long left = tile % across * p.tile - edge, top = tile / across % down * p.tile - edge, sample = tile / across / down;
-  for (long y = top; y < top + SIDE; y++)
-    for (long x = left; x < left + SIDE; x++) {
+  long across = p.along(p.width), down = p.along(p.height), step = p.dilation, sample = tile / across / down;
+  long left = p.start(tile % across) - edge * step, top = p.start(tile / across % down) - edge * step;
+  for (long y = top; y < top + SIDE * step; y += step)
+    for (long x = left; x < left + SIDE * step; x += step) {
       bool inside = y >= 0 && y < p.height && x >= 0 && x < p.width;
       *pixels++ = inside ? image + ((sample * p.height + y) * p.width + x) * stride : beyond;
     }
@@ -138,7 +141,7 @@ template <int KERNEL, int TILE> struct Winograd {
       long count = std::min(block, share.last - first);
       for (long i = 0; i < count; i++) {
         find_pixels<SIDE, const float>(p, first + i, KERNEL / 2, x, p.pixel_stride, zeros, pixels);
-        transform<SIDE, SIDE, INPUTS, false>(pixels, inputs.of_tile(i), p.channels, TILE * p.pixel_stride, p.channels);
+        transform<SIDE, SIDE, INPUTS, false>(pixels, inputs.of_tile(i), p.channels, TILE * p.dilation * p.pixel_stride, p.channels);
       }
       work(first, count, inputs, outputs);
     }
@@ -159,7 +162,7 @@ template <int KERNEL, int TILE> struct Winograd {
                    outputs.of_point(i, count), count, inputs.stride);
         for (long i = 0; i < count; i++) {
           find_pixels<TILE, float>(p, first + i, 0, y, p.outputs, unused, pixels);
-          transform<SIDE, TILE, OUTPUTS, true>(outputs.of_tile(i), pixels, p.outputs, p.outputs, TILE * p.outputs);
+          transform<SIDE, TILE, OUTPUTS, true>(outputs.of_tile(i), pixels, p.outputs, p.outputs, TILE * p.dilation * p.outputs);
         }
       });
     }
@@ -176,7 +179,7 @@ template <int KERNEL, int TILE> struct Winograd {
       each_block(x, [&](long first, long count, auto &inputs, auto &outputs) {
         for (long i = 0; i < count; i++) {
           find_pixels<TILE, const float>(p, first + i, 0, gradient, p.outputs, zeros, pixels);
-          transform<SIDE, TILE, OUTPUTS, false>(pixels, outputs.of_tile(i), p.outputs, TILE * p.outputs, p.outputs);
+          transform<SIDE, TILE, OUTPUTS, false>(pixels, outputs.of_tile(i), p.outputs, TILE * p.dilation * p.outputs, p.outputs);
         }
         for (long i = 0; i < POINTS; i++)
           accumulate(points, own, i, 1, inputs.of_point(i, count), outputs.values + i * outputs.stride, count,
