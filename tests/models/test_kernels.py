@@ -15,7 +15,7 @@ from hsi_lib.errors import HsiError
 from hsi_lib.models.layers.tuned import layers, ops3d, winograd
 from hsi_lib.models.layers.tuned.native import convolution, library, pointwise, sparse
 from hsi_lib.models.layers.tuned.paths import set_path
-from hsi_lib.models.lgsf.pairs import pair_sum
+from hsi_lib.models.lgsf.network import GSFEM
 from hsi_lib.runs.training import using_threads
 from hsi_lib.training.trainer import Trainer
 
@@ -223,10 +223,20 @@ def test_pooling_breaks_ties_as_torch_does(kernels, width, rows, cols):
 
 
 @quick
-@given(st.integers(1, 40), channels)
-def test_pairs(kernels, n, units):
-    shapes = (3, n, units), (3, n, units), (units,)
-    assert_same(pair_sum, lambda u, v, w: (u[:, :, None] + v[:, None]).relu() @ w, *shapes)
+@given(st.integers(1, 40), st.sampled_from([(4, 8), (1, 8), (3, 5), (9, 19)]), sides, st.integers(0, 2))
+def test_pairs(kernels, n, sizes, pixels, layout):
+    (width, hidden), module = sizes, GSFEM(*sizes, tuned=False)
+    halves = [
+        lambda x: x.chunk(2, dim=-1),
+        lambda x: x.mT.contiguous().mT.chunk(2, dim=-1),
+        lambda x: (x[..., :width], x[..., width:].contiguous()),
+    ][layout]
+    ours, theirs = through(module, True), through(module, False)
+    assert_same(
+        lambda x, *values: ours(halves(x), *values),
+        lambda x, *values: theirs(halves(x), *values),
+        (3, pixels, n, 2 * width), (hidden, 2 * width), (hidden,), (1, hidden), (1,),
+    )  # fmt: skip
 
 
 def test_shapes_that_do_not_fit_never_reach_a_kernel(kernels):
@@ -235,6 +245,8 @@ def test_shapes_that_do_not_fit_never_reach_a_kernel(kernels):
         for function in (convolution.conv, winograd.convolve, sparse.sparse_conv):
             with pytest.raises(RuntimeError):
                 function(x, torch.zeros(weight), torch.zeros(bias))
+    with pytest.raises(RuntimeError, match="do not fit"):
+        GSFEM(4, 8, tuned=True)(x, x)
 
 
 def first_gradients(name, scene, split, **options):

@@ -14,8 +14,8 @@ from torch import Tensor, nn
 from hsi_lib.models.layers.dilated import DilatedClassifier
 from hsi_lib.models.layers.fold import Fold, folded_shape
 from hsi_lib.models.layers.tuned.layers import normalise
-from hsi_lib.models.layers.tuned.native.convolution import linear
 from hsi_lib.models.layers.tuned.native.library import takes
+from hsi_lib.models.layers.tuned.native.pairs import PairMaps
 from hsi_lib.models.layers.tuned.native.sparse import Block, sparse_conv
 from hsi_lib.models.layers.tuned.paths import Tunable
 from hsi_lib.models.lgsf.pairs import pair_sum
@@ -69,13 +69,16 @@ class GSFEM(Tunable):
         return self.fc2(self.fc1(pairs).relu()).squeeze(-1).mean(dim=1)
 
     def _tuned(self, lsf1: Tensor, lsf2: Tensor) -> Tensor:
-        # FC1 is linear, so each half of a pair goes through its half of the weights once, not l² times.
-        first, second = self.fc1.weight.chunk(2, dim=1)
-        u = linear(lsf1.transpose(1, 2), first, self.fc1.bias).flatten(2)  # (N, l², pixels × hidden)
-        v = linear(lsf2.transpose(1, 2), second).flatten(2)
         # FC2 and the mean over the window are together one weighted sum.
         n_pixels = lsf1.shape[1]
-        return pair_sum(u, v, self.fc2.weight[0].repeat(n_pixels) / n_pixels) + self.fc2.bias
+        weights = self.fc2.weight[0].repeat(n_pixels) / n_pixels
+        if takes(lsf1, lsf2, weights):  # the steps below, in one C++ kernel
+            return PairMaps.apply(lsf1, lsf2, self.fc1.weight, self.fc1.bias, weights) + self.fc2.bias
+        # FC1 is linear, so each half of a pair goes through its half of the weights once, not l² times.
+        first, second = self.fc1.weight.chunk(2, dim=1)
+        u = F.linear(lsf1.transpose(1, 2), first, self.fc1.bias).flatten(2)  # (N, l², pixels × hidden)
+        v = F.linear(lsf2.transpose(1, 2), second).flatten(2)
+        return pair_sum(u, v, weights) + self.fc2.bias
 
 
 class LGSFNetwork(nn.Module):

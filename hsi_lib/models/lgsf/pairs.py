@@ -11,8 +11,6 @@ from typing import Any
 import torch
 from torch import Tensor
 
-from hsi_lib.models.layers.tuned.native.library import call, takes
-
 # Values in a block: a CPU wants it to stay in cache, an accelerator wants few launches.
 CPU_BLOCK = 2**19
 ACCELERATOR_BLOCK = 2**26
@@ -53,38 +51,11 @@ class _PairSum(torch.autograd.Function):
             passed = active.mul_(gradient[samples, rows, :, None])
             by_row[samples, rows] = passed.sum(dim=2)
             by_column[samples] += passed.sum(dim=1)
-        return _gradients(u, v, weights, by_row, by_column)
-
-
-class _FusedPairSum(torch.autograd.Function):
-    """The same sums in C++, where a pair lives only in a register."""
-
-    @staticmethod
-    def forward(ctx: Any, u: Tensor, v: Tensor, weights: Tensor) -> Tensor:
-        ctx.save_for_backward(u, v, weights)
-        call("pair_sum", *u.shape, u, v, weights, maps := u.new_empty(*u.shape[:2], u.shape[1]))
-        return maps
-
-    @staticmethod
-    @torch.autograd.function.once_differentiable
-    def backward(ctx: Any, gradient: Tensor) -> tuple[Tensor, Tensor, Tensor]:
-        u, v, weights = ctx.saved_tensors
-        by_row, by_column = u.new_empty(u.shape), v.new_empty(v.shape)
-        call("pair_sum_backward", *u.shape, u, v, gradient.contiguous(), by_row, by_column)
-        return _gradients(u, v, weights, by_row, by_column)
-
-
-def _gradients(
-    u: Tensor, v: Tensor, weights: Tensor, by_row: Tensor, by_column: Tensor
-) -> tuple[Tensor, Tensor, Tensor]:
-    """From the sums of the gradient over each row's and each column's active pairs."""
-    # relu(s) = s·[s > 0], so the weights' gradient needs no further pass over the pairs.
-    by_weight = (by_row * u).addcmul_(by_column, v).sum(dim=(0, 1))
-    return by_row.mul_(weights), by_column.mul_(weights), by_weight
+        # relu(s) = s·[s > 0], so the weights' gradient needs no further pass over the pairs.
+        by_weight = (by_row * u).addcmul_(by_column, v).sum(dim=(0, 1))
+        return by_row.mul_(weights), by_column.mul_(weights), by_weight
 
 
 def pair_sum(u: Tensor, v: Tensor, weights: Tensor) -> Tensor:
     """M[i, a, b] = Σ_k weights[k] · relu(u[i, a, k] + v[i, b, k]), for u and v of shape (N, n, units)."""
-    if takes(u, v, weights) and u.shape == v.shape and weights.shape == u.shape[2:]:
-        return _FusedPairSum.apply(u.contiguous(), v.contiguous(), weights.contiguous())
     return _PairSum.apply(u, v, weights)
