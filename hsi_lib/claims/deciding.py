@@ -12,7 +12,7 @@ from hsi_lib.claims.formulas import Formula
 from hsi_lib.claims.leads import by_seed, paired_leads
 from hsi_lib.claims.needs import listed, more_seeds, remedies
 from hsi_lib.claims.printed import printed_number
-from hsi_lib.claims.published import Claim, Paper
+from hsi_lib.claims.published import Claim, Paper, scene_title
 from hsi_lib.claims.rows import alike_versions, results_only
 from hsi_lib.claims.rules import Size, Verdict, judge_accuracy, judge_ordering, judge_size, tolerance
 from hsi_lib.claims.statistics import interval, mean_and_spread
@@ -191,6 +191,14 @@ class Trial:
             return None
         return "larger" if all(size == "larger" for size, _ in sizes) else "compatible"
 
+    def _lacking(self) -> list[str]:
+        """The rows that have no record, scene by scene."""
+        names: dict[str, list[str]] = {}
+        for (key, scene), row in self.rows.items():
+            if not row.records:
+                names.setdefault(scene or self.claim.scene, []).append(self.paper.names[key])
+        return [f"runs of {listed(own)} on {scene_title(scene)}" for scene, own in names.items()]
+
     def _needs(self, gain: float | None) -> list[str]:
         closest, level = self.tried[self.closest], 0.0
         if self.claim.rule in ("accuracy", "robustness"):
@@ -202,8 +210,7 @@ class Trial:
             found = remedies(
                 h for margin in self.tried.values() for h in self.obstacles(margin, reverse=False)
             )
-            lacking = [self.paper.names[key] for (key, _), row in self.rows.items() if not row.records]
-            found += [f"runs of {listed(lacking)}"] if lacking else []
+            found += self._lacking()
             clear = all(map(self._is_met, self.tried.values()))
         if found and (clear or self.is_about_the_model):
             return found
@@ -213,7 +220,8 @@ class Trial:
     def judge(self, budget: str, stand_in: str | None) -> Judgement:
         claim = self.claim
         if not self.tried:
-            return Judgement(claim, budget, 0, self.published, "not run", "not run")
+            lacking = tuple(self._lacking()) if self.used else ()
+            return Judgement(claim, budget, 0, self.published, "not run", "not run", needs=lacking)
         blocked, margins, leads = self._blocked(), self.tried.values(), self.tried[self.closest].leads
         verdict: Verdict = "inconclusive"
         if not blocked and any(map(self._is_refuted, margins)):

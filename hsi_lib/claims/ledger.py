@@ -68,7 +68,8 @@ def one_verdict(claim: Claim, own: Sequence[Judgement], elsewhere: Sequence[Judg
     needs = f"{'the published recipes' if claim.paper_only else 'runs'} on {scene_title(claim.scene)}"
     if claim.rule == "cost":
         needs = "a measurement by `hsi-book claims --measure`"
-    best = replace(min(elsewhere, key=_strength, default=own[0]), needs=(claim.unsettled or needs,))
+    all_needs = (claim.unsettled,) if claim.unsettled else own[0].needs or (needs,)
+    best = replace(min(elsewhere, key=_strength, default=own[0]), needs=all_needs)
     return replace(best, verdict="inconclusive") if set(DECIDED) <= {j.verdict for j in elsewhere} else best
 
 

@@ -53,7 +53,8 @@ def judge_all(paper: Paper, results: Results, costs: Costs | None = None) -> lis
             judge(paper, claim, results, budget) for budget in ("paper", "laptop")[: 2 - claim.paper_only]
         ]
         each += [judge_cost(paper, claim, costs)] if costs and claim.rule == "cost" else []
-        judgements += [judgement for judgement in each if judgement.seeds] or each[:1]
+        begun = next((judgement for judgement in each if judgement.needs), each[0])  # it has some of its rows
+        judgements += [judgement for judgement in each if judgement.seeds] or [begun]
     return judgements
 
 

@@ -270,3 +270,12 @@ def test_the_command_lists_every_claim_as_the_scorecard_counts_it(command):
 def test_the_command_names_an_unknown_paper(command):
     status, _, err = command("claims", "cscm")
     assert status == 2 and "Did you mean cscn" in err
+
+
+def test_a_claim_that_has_only_some_of_its_rows_names_the_others():
+    rows = {"cmcgan": ("cmcgan", 99)}
+    alone = verdict(CMCGAN, "C13", rows)
+    assert (alone.verdict, alone.needs) == ("not run", ("runs of MDGCN and SpectralFormer on Indian Pines",))
+    assert verdict(CMCGAN, "C14", rows).needs == ("runs on Pavia University",)
+    partly = verdict(CMCGAN, "C13", rows | {"mdgcn": ("mdgcn", 90)})
+    assert "runs of SpectralFormer on Indian Pines" in partly.needs
