@@ -207,10 +207,10 @@ class Winograd(torch.autograd.Function):
     def forward(ctx: Any, x: Tensor, weight: Tensor, bias: Tensor | None, tile: int, dilation: int) -> Tensor:
         x, weight, y = _evenly_spaced(x), _dense(weight), new_maps(len(x), len(weight), *x.shape[2:])
         ctx.save_for_backward(x, weight)
-        ctx.tiles = tile, dilation
+        ctx.tile, ctx.dilation = tile, dilation
         call(
             "winograd",
-            _tiling(x, weight, *ctx.tiles, False),
+            _tiling(x, weight, ctx.tile, ctx.dilation, False),
             x,
             weight,
             None if bias is None else bias.contiguous(),
@@ -225,11 +225,25 @@ class Winograd(torch.autograd.Function):
         by_x = by_weight = by_bias = None
         if ctx.needs_input_grad[0]:
             by_x = new_maps(*x.shape)
-            call("winograd", _tiling(gradient, weight, *ctx.tiles, True), gradient, weight, None, by_x)
+            call(
+                "winograd",
+                _tiling(gradient, weight, ctx.tile, ctx.dilation, True),
+                gradient,
+                weight,
+                None,
+                by_x,
+            )
         if any(ctx.needs_input_grad[1:3]):
             by_weight = _empty_as(weight)
             by_bias = x.new_empty(len(weight)) if ctx.needs_input_grad[2] else None
-            call("winograd_weights", _tiling(x, weight, *ctx.tiles, False), x, gradient, by_weight, by_bias)
+            call(
+                "winograd_weights",
+                _tiling(x, weight, ctx.tile, ctx.dilation, False),
+                x,
+                gradient,
+                by_weight,
+                by_bias,
+            )
         return by_x, by_weight, by_bias, None, None
 
 

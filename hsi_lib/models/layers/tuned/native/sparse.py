@@ -38,7 +38,7 @@ def _plan(image: tuple[int, ...], kernel: tuple[int, ...], blocks: tuple[Block, 
     used = used.swapaxes(0, 1) if back else used
     (targets, sources), (by_target, by_source, by_row, _) = used.shape[:2], used.strides
     group = 1 if targets % GROUP else GROUP
-    owner, source, row, column = used.reshape(-1, group, *used.shape[1:]).any(axis=1).nonzero()
+    owner, source, row, column = np.nonzero(used.reshape(-1, group, *used.shape[1:]).any(axis=1))
     first = np.searchsorted(owner, np.arange(targets // group + 1))
     shifts = source * plane + ((row - down) * pitch + column - across) * (-1 if back else 1)
     places = source * by_source + row * by_row + column
