@@ -48,6 +48,10 @@ def _readings(settings: Mapping[str, Any]) -> int:
     return OVERLAP**2 if settings.get("crop_side") else 1
 
 
+def _bands(run: Run) -> int:
+    return run.scene.n_bands if run.scene else get_entry(run.scene_name).shape[-1]
+
+
 def mapped_share(run: Run) -> float:
     """The share of its scene's pixels that a run predicts. It is 1 if the scene is absent and too little known."""
     if run.mapped == "all":
@@ -72,13 +76,14 @@ class _Estimator:
     def __init__(self, store: Store) -> None:
         self.store = store
         self.records_of, self.grid_of = cache(self._records_of), cache(listed_grid)
+        self.entry_of = cache(get_entry)
         self.training_pixels: dict[str, int | None] = {}
         self.times: dict[tuple[str, str, str], _Time | None] = {}
 
     def estimate(self, run: Run) -> Estimate:
         method = run.method_type(run.budget, run.seed, "cpu", **run.settings)
         with suppress(HsiError):  # a workload may depend on it
-            method.n_bands_ = run.scene.n_bands if run.scene else get_entry(run.scene_name).shape[-1]
+            method.n_bands_ = _bands(run)
         stage, unknown = method.shared_stage(), Estimate(run.id, run.scene_name)
         if not (first := self._time(run, method, stage[0] if stage else method.name)):
             return unknown
@@ -143,6 +148,8 @@ class _Estimator:
             area = 1.0
             with suppress(HsiError):  # a scene that the manifest does not know
                 area = math.prod(grid) / math.prod(self.grid_of(record["scene"]))
+                theirs = method.pixel_work(record["settings"], self.entry_of(record["scene"]).shape[-1])
+                area *= method.pixel_work(dict(method.options), _bands(run)) / theirs
             area *= _readings(dict(method.options)) / _readings(record["settings"])
             area *= to_predict / method.prediction_work(record.fields.get("mapped_share", 1.0))
             train = record["train_seconds"] * workload / record["workload"]

@@ -1,9 +1,9 @@
 """The half of the contract that applies a trained model: it walks a scene window by window, and keeps no-data out."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, nullcontext
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 import torch
@@ -42,6 +42,11 @@ class Predictor(ABC):
     def prediction_work(self, share: float) -> float:
         """For estimates: roughly what part of a whole map's time `predict_at` takes for this share of the pixels."""
         return share if self._takes_spectra_alone else 1.0
+
+    @classmethod
+    def pixel_work(cls, settings: Mapping[str, Any], n_bands: int) -> float:
+        """For estimates: the time to predict a pixel with these settings, in any unit that the method keeps to."""
+        return 1.0
 
     def check(self, pixels: Pixels) -> None:
         """Refuse, before any work, a cube that the method cannot run on."""

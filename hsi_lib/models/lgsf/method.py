@@ -1,6 +1,7 @@
 """LGSF's options, objective and prediction of a scene."""
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -113,7 +114,13 @@ class LGSF(PatchMethod):
         samples = super().workload(n_train, grid) / o.patch_size**2
         n_bands = getattr(self, "n_bands_", 224)  # AVIRIS's, if none are known
         side, _ = folded_shape(n_bands, o.side)
-        return samples * (side**4 * (100 + self._window_pixels) if o.pairs else side**2 * 1000)
+        return samples * (self.pixel_work(dict(o), n_bands) + o.pairs * side**4 * self._window_pixels)
+
+    @classmethod
+    def pixel_work(cls, settings: Mapping[str, Any], n_bands: int) -> float:
+        """The classifier's part of `workload`, for one sample."""
+        side, _ = folded_shape(n_bands, settings["side"])
+        return side**4 * 100 if settings["pairs"] else side**2 * 1000
 
     @property
     def _window_pixels(self) -> int:
