@@ -84,7 +84,7 @@ def states(command, *words, paper="cscn"):
         ("camhsnet", 14, ["Figure 3", "Table 6", "Table 7", "Table 1"]),
         ("symae", 27, ["Table IV", "Figure 13", "Figure 17", "Table I"]),
         ("cmcgan", 27, ["Table XI", "Table XII", None, "Figure 4"]),
-        ("lgsf", 24, ["Table 7", "Table 5", "Table 12", "Table 3"]),
+        ("lgsf", 24, ["Table 7", "Table 5", "Table 11", "Table 3"]),
     ],
 )
 def test_no_table_or_figure_is_missing(paper, count, examples, command):
@@ -141,14 +141,17 @@ def test_records_that_are_copied_in_reach_the_tables_and_the_verdicts(tmp_path):
     )
 
 
-def test_a_command_is_offered_for_the_open_claims_that_it_could_decide():
+def test_a_command_is_offered_for_the_open_claims_that_it_could_decide(tmp_path):
     found = {str(command): command for command in commands_to_finish("lgsf", ROOT / "book/results")}
     command = found["hsi-book run lgsf/ablations --scene pavia_university --budget paper"]
-    assert {"C15", "C20"} <= set(command.claims)
+    assert {"C16", "C20"} <= set(command.claims)
+    assert "C15" not in command.claims  # it is decided
     assert "C13" not in command.claims  # that one needs the baselines
     assert command.cost.core_hours > 1
-    # On the other scenes the laptop model is shrunk.
-    assert {c.scene for c in found.values() if c.budget == "laptop"} == {"pavia_university"}
+    # On the other scenes the laptop model is shrunk, and on Pavia University it has all its records.
+    assert {c.budget for c in found.values()} == {"paper"}
+    from_scratch = commands_to_finish("lgsf", tmp_path)
+    assert {c.scene for c in from_scratch if c.budget == "laptop"} == {"pavia_university"}
 
 
 def test_a_scene_is_shown_once_any_row_has_a_record_there(tmp_path):
