@@ -117,6 +117,7 @@ def further_jobs(jobs: Sequence[Job]) -> list[Job]:
     """The same notebooks on the book's other scenes.
 
     A job that names a scene gets none. Neither does a smoke test, or an experiment with parameters of a user's own.
+    A set that has a budget of its own is left out if the job names a budget.
     """
     root = find_project()
     if not root or not (root / FURTHER_SCENES).is_file():
@@ -128,6 +129,7 @@ def further_jobs(jobs: Sequence[Job]) -> list[Job]:
         if job.parameters.keys() <= set(STANDARD[1:]) and job.value("budget") != "smoke"
         for one_set in sets
         if one_set.get("notebook") == job.notebook.name
+        and not ("budget" in one_set and "budget" in job.parameters)
     )
     return list({job.file_name: job for job in found}.values())
 

@@ -73,8 +73,12 @@ def test_without_a_scene_a_notebook_also_runs_on_the_books_other_scenes():
     def further(target, **given):
         return [job.parameters for job in further_jobs(make_jobs([target], given))]
 
-    assert further("lgsf/comparison") == [{"scene": "pavia_university", "seeds": 5}]
-    assert further("lgsf/comparison", seeds=2) == [{"scene": "pavia_university", "seeds": 2}]
+    pavia = {"scene": "pavia_university", "seeds": 5}
+    published = pavia | {"budget": "paper", "seeds": 3, "baselines": "none"}
+    assert further("lgsf/comparison") == [pavia, published]
+    assert further("lgsf/comparison", seeds=2) == [pavia | {"seeds": 2}, published | {"seeds": 2}]
+    for budget in ("laptop", "paper"):
+        assert further("lgsf/comparison", budget=budget) == [pavia | {"budget": budget}]
     assert {job["scene"] for job in further("symae")} == {
         "ksc_spectra",
         "pavia_university",
