@@ -14,8 +14,11 @@ from hsi_lib.report.tables.table import Table
 from hsi_lib.runs.results import Results
 
 
-def comparison_table(paper: Paper, results: Results) -> Table:
-    """Each method's published row, if it has one for the scene, and then ours at each budget."""
+def comparison_table(paper: Paper, results: Results, name: str | None = None) -> Table:
+    """Each method's published row, if it has one for the scene, and then ours at each budget.
+
+    `name` is that of the file that the table is exported to.
+    """
     rows: list[dict[str, object]] = []
     groups, sized = results.groups(), dict[int, Results]()
     for label in dict.fromkeys(map(row_label, groups)):
@@ -41,7 +44,8 @@ def comparison_table(paper: Paper, results: Results) -> Table:
         caption += " A stand-in: the paper does not use this scene."
     elif results.runs[0].other_edition:
         caption += " A stand-in: these files have other values than the paper's scene."
-    made = with_sizes(Table.of(rows, caption, f"{paper.method}-comparison"), map(sized.get, range(len(rows))))
+    made = Table.of(rows, caption, name or f"{paper.method}-comparison")
+    made = with_sizes(made, map(sized.get, range(len(rows))))
     return made.citing((row_label(g), g.ids) for g in groups)
 
 
