@@ -118,6 +118,9 @@ def lengths(run: "Run", n_train: int, published: bool = False) -> dict[str, floa
         elif s.get("crop_side"):  # a crop holds the pixel that it was drawn for, and others as its area does
             crops = s["steps"] * s["crop_repeats"] * s["crop_batch"]
             found["network"] = crops * (1 / n_train + s["crop_side"] ** 2 / math.prod(run.grid))
+        elif "tile" in s:  # a step reads one tile
+            tiles = run.grid[0] * math.prod(math.ceil(side / s["tile"]) for side in run.grid[1:])
+            found["network"] = s["steps"] / tiles
         elif "steps" in s:
             found["network"] = s["steps"]
         if s.get("head") == "dense":

@@ -77,6 +77,12 @@ def test_training_on_crops_is_counted_in_passes_over_the_pixels():
     assert fidelity.lengths(cropped, 432, published=True) == {"network": 600}
 
 
+def test_a_pass_over_a_scene_in_tiles_takes_a_step_for_each_tile():
+    tiled = hsi.Run("enlfcn", "pavia_university", "cscn", options={"crop_side": None})
+    assert fidelity.lengths(tiled, 432)["network"] == pytest.approx(100 / 6)  # 3 × 2 tiles of at most 256
+    assert fidelity.lengths(tiled, 432, published=True) == {"network": 300}
+
+
 def test_an_accuracy_holds_only_with_the_papers_model():
     smoothed = verdict(SYMAE, "C1", {"symae": ("symae", 79.08)})
     assert smoothed.verdict == "inconclusive" and "paper's model, input and loss" in smoothed.needs[0]
