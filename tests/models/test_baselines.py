@@ -11,7 +11,9 @@ import hsi_lib as hsi
 from hsi_lib.data.scaling import Scaler
 from hsi_lib.models.base.image import Points
 from hsi_lib.models.baselines import amsm2esl, clsje, dbda, enlfcn, mcm, morphformer, ssdgl, unmixing
+from hsi_lib.models.layers.tokens import criss_cross
 from hsi_lib.models.layers.tuned import winograd
+from hsi_lib.models.layers.tuned.attention import CrissCrossAttention
 from hsi_lib.models.layers.tuned.ops3d import set_path
 from hsi_lib.training.trainer import Trainer
 
@@ -155,6 +157,20 @@ def test_criss_cross_attention_reads_a_pixels_row_and_column_once_each():
         cross = (torch.arange(4)[:, None] == 1) | (torch.arange(5) == 3)
         expected = value[:, cross] @ (query[:, 1, 3] @ key[:, cross]).softmax(0)
         torch.testing.assert_close(layer(x)[0, :, 1, 3], expected)
+
+
+@pytest.mark.parametrize("shape", [(2, 5, 7, 3), (1, 1, 4, 2), (1, 3, 1, 2), (1, 70, 40, 25)])
+@pytest.mark.parametrize(("dtype", "tolerance"), [(torch.float32, 1e-5), (torch.bfloat16, 0.05)])
+def test_criss_cross_attention_in_two_halves_is_the_same(shape, dtype, tolerance):
+    torch.manual_seed(0)
+    inputs = [torch.randn(shape).to(dtype).requires_grad_() for _ in "qkv"]
+    exact = [x.detach().double().requires_grad_() for x in inputs]
+    with torch.autocast("cpu", torch.bfloat16, enabled=dtype == torch.bfloat16):
+        found = CrissCrossAttention.apply(*inputs)
+    expected = criss_cross(*exact)
+    ours, theirs = (torch.autograd.grad(y.square().sum(), x) for y, x in ((found, inputs), (expected, exact)))
+    for a, b in zip((found, *ours), (expected, *theirs), strict=True):
+        assert (a - b).norm() < tolerance * b.norm()
 
 
 def test_the_convolutional_lstm_on_one_pixel_is_an_lstm():

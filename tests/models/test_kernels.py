@@ -9,6 +9,7 @@ import torch.nn.functional as F
 from hypothesis import HealthCheck, assume, given, settings
 from hypothesis import strategies as st
 from torch import nn
+from torch.nn.grad import conv2d_weight
 
 import hsi_lib as hsi
 from hsi_lib.errors import HsiError
@@ -142,6 +143,16 @@ def test_depthwise_convolution(kernels, width, length, field):
 
 
 @quick
+@given(channels, sides, sides)
+def test_gradient_of_a_square_depthwise_kernel(kernels, width, height, length):
+    x, gradient = torch.randn(2, 1, width, height, length)
+    expected = conv2d_weight(x.double(), (width, 1, 5, 5), gradient.double(), padding=2, groups=width)
+    torch.testing.assert_close(
+        convolution.depthwise_weights(x, gradient, 5), expected.float(), atol=1e-4, rtol=1e-5
+    )
+
+
+@quick
 @given(channels, sides, st.sampled_from([3, 70]), st.booleans())
 def test_batch_normalisation(kernels, width, height, length, relu):
     layer = layers.Sequential(ops3d.Norm(width), *[ops3d.ReLU()] * relu)
@@ -257,7 +268,9 @@ def first_gradients(name, scene, split, **options):
     return torch.cat([x.flatten() for x in gradients]), torch.cat([torch.zeros(1), *statistics])
 
 
-@pytest.mark.parametrize("name", ["lgsf", "camhsnet", "cscn", "cmcgan", "freenet", "a2s2k", "ssrn", "r2d"])
+@pytest.mark.parametrize(
+    "name", ["lgsf", "camhsnet", "cscn", "cmcgan", "freenet", "a2s2k", "ssrn", "r2d", "enlfcn"]
+)
 def test_a_step_has_the_literal_gradient_with_and_without_the_kernels(
     name, tiny_scene, tiny_split, monkeypatch
 ):

@@ -16,6 +16,10 @@ from torch import Tensor, nn
 
 from hsi_lib.models.base.recipes import ImageBaseline, ImageBaselineOptions, image_budgets
 from hsi_lib.models.layers.tokens import criss_cross
+from hsi_lib.models.layers.tuned.attention import CrissCrossAttention
+from hsi_lib.models.layers.tuned.layers import Conv2d
+from hsi_lib.models.layers.tuned.native.convolution import depthwise_weights
+from hsi_lib.models.layers.tuned.native.library import takes
 from hsi_lib.models.layers.tuned.ops3d import Tunable
 from hsi_lib.training.optimise import ScheduleName
 
@@ -24,6 +28,8 @@ RATIO = 6  # of a unit's width to that of the features F: 150 to 25
 
 class Depthwise(nn.Conv2d, Tunable):
     """A 5×5 kernel for each channel, or the sum of several such for each group."""
+
+    bias: nn.Parameter
 
     def __init__(self, in_channels: int, width: int) -> None:
         super().__init__(in_channels, width, 5, padding=2, groups=width)
@@ -34,7 +40,7 @@ class Depthwise(nn.Conv2d, Tunable):
         y = _Depthwise.apply(x, self.weight.view(-1, 1, 5, 5).to(x.dtype)).permute(0, 2, 3, 1)
         if self.in_channels > self.out_channels:
             y = y.unflatten(3, (self.out_channels, -1)).sum(4)
-        return (y + self.get_parameter("bias").to(y.dtype)).permute(0, 3, 1, 2)
+        return (y + self.bias.to(y.dtype)).permute(0, 3, 1, 2)
 
 
 class _Depthwise(torch.autograd.Function):
@@ -43,30 +49,34 @@ class _Depthwise(torch.autograd.Function):
     @staticmethod
     def forward(ctx: Any, x: Tensor, weight: Tensor) -> Tensor:
         ctx.save_for_backward(x, weight)
+        ctx.native = takes(x, weight)
         return F.conv2d(x, weight, padding=2, groups=len(weight))
 
     @staticmethod
     def backward(ctx: Any, grad: Tensor) -> tuple[Tensor, Tensor]:
         x, weight = ctx.saved_tensors
         grad_x = F.conv2d(grad, weight.flip(2, 3), padding=2, groups=len(weight))
+        if ctx.native:
+            return grad_x, depthwise_weights(x, grad, 5)
         return grad_x, F.conv2d(x, grad.transpose(0, 1), padding=2, groups=len(weight)).transpose(0, 1)
 
 
 def unit(in_channels: int, width: int, out_channels: int) -> nn.Sequential:
-    pointwise = nn.BatchNorm2d(in_channels), nn.Conv2d(in_channels, width, 1), nn.Sigmoid()
+    pointwise = nn.BatchNorm2d(in_channels), Conv2d(in_channels, width, 1), nn.Sigmoid()
     return nn.Sequential(*pointwise, Depthwise(width, out_channels), nn.Sigmoid())
 
 
-class CrissCross(nn.Module):
+class CrissCross(Tunable):
     """Attention of each pixel over the H + W − 1 pixels of its column and row, times a gain that starts at 0."""
 
     def __init__(self, width: int) -> None:
         super().__init__()
-        self.project = nn.Conv2d(width, 3 * width, 1)
+        self.project = Conv2d(width, 3 * width, 1)
         self.gain = nn.Parameter(torch.zeros(()))
 
     def forward(self, x: Tensor) -> Tensor:
-        mixed = criss_cross(*self.project(x).permute(0, 2, 3, 1).chunk(3, dim=3))
+        attend = CrissCrossAttention.apply if self.works_round_cpu(x) else criss_cross
+        mixed = attend(*self.project(x).permute(0, 2, 3, 1).chunk(3, dim=3))
         return (self.gain * mixed).permute(0, 3, 1, 2)
 
 
@@ -85,7 +95,7 @@ class ENLFCNetwork(nn.Module):
         )
         self.norm = nn.BatchNorm2d(narrow)
         self.attention = nn.ModuleList(CrissCross(narrow) for _ in range(2))
-        self.classifier = nn.Conv2d(wide + narrow, n_classes, 1)
+        self.classifier = Conv2d(wide + narrow, n_classes, 1)
 
     def forward(self, image: Tensor) -> Tensor:
         first, second, third, fourth = self.units
@@ -120,6 +130,8 @@ class ENLFCN(ImageBaseline):
         ImageBaseline.rewrites[0],
         "A grouped convolution is a depthwise one summed over each group, and a depthwise convolution's gradients "
         "are depthwise convolutions, which have fast routines.",
+        "A pixel attends to its row and to its column apart, and the two results are mixed in the ratio of their "
+        "softmax denominators. The weights are then computed in blocks that stay in the cache.",
     )
 
     def build(self) -> ENLFCNetwork:

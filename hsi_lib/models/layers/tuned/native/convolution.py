@@ -268,3 +268,14 @@ class Depthwise(torch.autograd.Function):
         call("depthwise_weights", *ctx.sizes, x, gradient, parts)
         sums = parts.sum(0).float()
         return by_x, sums[:-1].T.reshape(weight.shape), sums[-1]
+
+
+def depthwise_weights(x: Tensor, gradient: Tensor, side: int) -> Tensor:
+    """The gradient of a size-keeping depthwise kernel of side × side on one image, a row of the kernel at a time."""
+    (_, channels, height, width), x, gradient = x.shape, channels_last(x), channels_last(gradient)
+    parts = x.new_zeros(side, torch.get_num_threads(), side + 1, channels, dtype=torch.float64)
+    for shift, part in enumerate(parts, -(side // 2)):
+        if (rows := height - abs(shift)) > 0:
+            pair = x[:, :, max(shift, 0) :], gradient[:, :, max(-shift, 0) :]
+            call("depthwise_weights", rows, width, channels, side, *pair, part)
+    return parts.sum(1)[:, :-1].permute(2, 0, 1).unsqueeze(1).float()
