@@ -53,12 +53,12 @@ class Stage:
 
 
 @cache
-def _paper_defaults(method_type: Any) -> dict[str, Any]:
-    return method_type.resolve_options("paper", {}).model_dump(mode="json")
+def _paper_defaults(method_type: Any, grid: tuple[int, ...]) -> dict[str, Any]:
+    return method_type.resolve_options("paper", {}).on_grid(grid).model_dump(mode="json")
 
 
 def _stage(run: "Run", method_type: Any, own: Mapping[str, Any]) -> Stage:
-    published = dict(_paper_defaults(method_type))
+    published = dict(_paper_defaults(method_type, tuple(run.grid)))
     for name, values in (run.label.allowed(method_type.name) if isinstance(run.label, Row) else {}).items():
         if name in own and (values == "any" or own[name] in values):
             published[name] = own[name]

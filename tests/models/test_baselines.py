@@ -1,5 +1,6 @@
 """The baselines: their sizes, their own layers against formulas, and their two paths."""
 
+import copy
 import json
 
 import numpy as np
@@ -8,6 +9,8 @@ import torch
 import torch.nn.functional as F
 
 import hsi_lib as hsi
+from hsi_lib.claims import fidelity
+from hsi_lib.data.pixels import Pixels
 from hsi_lib.data.scaling import Scaler
 from hsi_lib.models.base.image import Points
 from hsi_lib.models.baselines import amsm2esl, clsje, dbda, enlfcn, mcm, morphformer, ssdgl, unmixing
@@ -171,6 +174,39 @@ def test_criss_cross_attention_in_two_halves_is_the_same(shape, dtype, tolerance
     ours, theirs = (torch.autograd.grad(y.square().sum(), x) for y, x in ((found, inputs), (expected, exact)))
     for a, b in zip((found, *ours), (expected, *theirs), strict=True):
         assert (a - b).norm() < tolerance * b.norm()
+
+
+@pytest.mark.parametrize("own", [True, False])
+def test_enlfcn_predicts_a_tile_as_training_saw_it(tiny_scene, tiny_split, own):
+    model = hsi.create_method("enlfcn", "smoke", 0, "cpu", precision="fp32", tile=8, tile_statistics=own)
+    model.fit(tiny_scene.cube, tiny_split.train_labels)
+    before = copy.deepcopy(model.network_.state_dict())
+    found = model.predict_with_confidence(tiny_scene.cube)[1]
+    torch.testing.assert_close(model.network_.state_dict(), before, rtol=0, atol=0)
+    assert not any(layer.training for layer in model.network_.modules())
+
+    pixels = Pixels(tiny_scene.cube)
+    window = next(model.windows(pixels))
+    with torch.no_grad():
+        as_trained = model.network_.train()(model.read_image(pixels, window)[0])[0].softmax(0).amax(0)
+    corner = window.rows, window.cols
+    assert np.allclose(found[corner], as_trained[corner], atol=1e-5) == own
+
+
+def test_enlfcn_has_tile_statistics_only_where_there_are_tiles():
+    def run(scene, **options):
+        return hsi.Run("enlfcn", scene, "cscn", options=options)
+
+    whole, cropped, tiled = (
+        run("indian_pines"),
+        run("pavia_university"),
+        run("pavia_university", crop_side=None),
+    )
+    assert [r.settings["tile_statistics"] for r in (whole, cropped, tiled)] == [False, False, True]
+    assert not fidelity.changes(whole) and not fidelity.changes(tiled)
+    assert fidelity.changes(run("pavia_university", crop_side=None, tile_statistics=False)) == {
+        "tile_statistics"
+    }
 
 
 def test_the_convolutional_lstm_on_one_pixel_is_an_lstm():

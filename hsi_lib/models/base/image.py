@@ -46,10 +46,13 @@ class ImageOptions(RecipeOptions):
     augment: bool = False
     """Whether to augment the data by rotating and mirroring the image at random at each step."""
 
+    def cuts(self, grid: tuple[int, ...]) -> bool:
+        """Whether a scene of (images, rows, columns) is more than one tile."""
+        return grid[0] > 1 or max(grid[1:]) > self.tile
+
     def on_grid(self, grid: tuple[int, ...]) -> Self:
         """A scene that is one tile is never cut into crops."""
-        is_cut = grid[0] > 1 or max(grid[1:]) > self.tile
-        return self if is_cut and self.crop_side else self.model_copy(update=NO_CROPS)
+        return self if self.cuts(grid) and self.crop_side else self.model_copy(update=NO_CROPS)
 
 
 class Points(NamedTuple):

@@ -7,13 +7,15 @@ Departures: there is no output for unlabelled pixels, which the authors' code ha
 all its steps, where theirs ends at a small training loss. Matrix products replace their CUDA extension.
 """
 
-from typing import Any
+from typing import Any, Self
 
+import numpy as np
 import torch
 import torch.nn.functional as F
 from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt
 from torch import Tensor, nn
 
+from hsi_lib.data.pixels import Pixels, Window
 from hsi_lib.models.base.recipes import ImageBaseline, ImageBaselineOptions, image_budgets
 from hsi_lib.models.layers.tokens import criss_cross
 from hsi_lib.models.layers.tuned.attention import CrissCrossAttention
@@ -109,6 +111,8 @@ class ENLFCNetwork(nn.Module):
 class ENLFCNOptions(ImageBaselineOptions):
     """The authors' settings for Indian Pines."""
 
+    implied = {"tile_statistics": False}
+
     attention_width: PositiveInt = 25
     """The number of channels that attention works on. The other layers have six times as many."""
     lr: PositiveFloat = 5e-4
@@ -118,6 +122,14 @@ class ENLFCNOptions(ImageBaselineOptions):
     tile: int = Field(256, ge=8)
     """An image with a side longer than this many pixels is cut into tiles, as the authors do too. The memory that
     attention needs grows with the cube of the side."""
+    tile_statistics: bool = True
+    """Whether prediction normalises each tile by its own statistics, as training and the authors' code do. Otherwise
+    it takes running averages over all tiles, which fit none of them. Crops and a single tile always take those."""
+
+    def on_grid(self, grid: tuple[int, ...]) -> Self:
+        options = super().on_grid(grid)
+        in_tiles = self.cuts(grid) and not options.crop_side
+        return options if in_tiles else options.model_copy(update={"tile_statistics": False})
 
 
 class ENLFCN(ImageBaseline):
@@ -136,3 +148,14 @@ class ENLFCN(ImageBaseline):
 
     def build(self) -> ENLFCNetwork:
         return ENLFCNetwork(self.n_features, self.n_classes, self.options.attention_width)
+
+    def probabilities(self, pixels: Pixels, window: Window) -> np.ndarray:
+        own = self.options.on_grid(pixels.grid).tile_statistics
+        norms = [layer for layer in self.network_.modules() if own and isinstance(layer, nn.BatchNorm2d)]
+        for norm in norms:
+            norm.train().track_running_stats = False
+        try:
+            return super().probabilities(pixels, window)
+        finally:
+            for norm in norms:
+                norm.eval().track_running_stats = True
