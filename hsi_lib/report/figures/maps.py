@@ -97,15 +97,14 @@ def titled_grid(
 ) -> BookFigure:
     """`panels` for titles that may repeat. A picture is RGB, or shares from 0 to 1."""
     columns = min(columns, len(pictures))
-    rows = math.ceil(len(pictures) / columns)
-    h, w = next(picture for _, picture in pictures if picture is not None).shape[:2]
+    heights = []
+    for start in range(0, len(pictures), columns):
+        shapes = [picture.shape for _, picture in pictures[start : start + columns] if picture is not None]
+        h, w = shapes[0][:2] if shapes else (1, 1)
+        heights.append(min(WIDTH / columns * h / w, 4.5))
     legend_columns = max(1, min(4, 125 // (max(map(len, legend), default=0) + 6)))
-    height = (
-        rows * (min(WIDTH / columns * h / w, 4.5) + title_height)
-        + 0.19 * math.ceil(len(legend) / legend_columns)
-        + 0.1
-    )
-    figure, axes = subplots(rows, columns, height, squeeze=False)
+    height = sum(heights) + len(heights) * title_height + 0.19 * math.ceil(len(legend) / legend_columns) + 0.1
+    figure, axes = subplots(len(heights), columns, height, squeeze=False, height_ratios=heights)
     for ax in axes.flat:
         ax.set_axis_off()
     for ax, (title, picture) in zip(axes.flat, pictures, strict=False):
