@@ -177,13 +177,17 @@ def test_criss_cross_attention_in_two_halves_is_the_same(shape, dtype, tolerance
 
 
 @pytest.mark.parametrize("own", [True, False])
-def test_enlfcn_predicts_a_tile_as_training_saw_it(tiny_scene, tiny_split, own):
+def test_enlfcn_predicts_a_tile_as_training_saw_it(tiny_scene, tiny_split, own, tmp_path):
     model = hsi.create_method("enlfcn", "smoke", 0, "cpu", precision="fp32", tile=8, tile_statistics=own)
     model.fit(tiny_scene.cube, tiny_split.train_labels)
     before = copy.deepcopy(model.network_.state_dict())
     found = model.predict_with_confidence(tiny_scene.cube)[1]
     torch.testing.assert_close(model.network_.state_dict(), before, rtol=0, atol=0)
     assert not any(layer.training for layer in model.network_.modules())
+
+    model.save(tmp_path / "model")
+    loaded = hsi.load_method(tmp_path / "model", "cpu")
+    np.testing.assert_array_equal(loaded.predict_with_confidence(tiny_scene.cube)[1], found)
 
     pixels = Pixels(tiny_scene.cube)
     window = next(model.windows(pixels))

@@ -7,6 +7,7 @@ Departures: there is no output for unlabelled pixels, which the authors' code ha
 all its steps, where theirs ends at a small training loss. Matrix products replace their CUDA extension.
 """
 
+from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
@@ -17,6 +18,7 @@ from torch import Tensor, nn
 
 from hsi_lib.data.pixels import Pixels, Window
 from hsi_lib.models.base.recipes import ImageBaseline, ImageBaselineOptions, image_budgets
+from hsi_lib.models.base.task import Task
 from hsi_lib.models.layers.tokens import criss_cross
 from hsi_lib.models.layers.tuned.attention import CrissCrossAttention
 from hsi_lib.models.layers.tuned.layers import Conv2d
@@ -24,6 +26,7 @@ from hsi_lib.models.layers.tuned.native.convolution import depthwise_weights
 from hsi_lib.models.layers.tuned.native.library import takes
 from hsi_lib.models.layers.tuned.ops3d import Tunable
 from hsi_lib.training.optimise import ScheduleName
+from hsi_lib.training.trainer import Trainer
 
 RATIO = 6  # of a unit's width to that of the features F: 150 to 25
 
@@ -124,7 +127,8 @@ class ENLFCNOptions(ImageBaselineOptions):
     attention needs grows with the cube of the side."""
     tile_statistics: bool = True
     """Whether prediction normalises each tile by its own statistics, as training and the authors' code do. Otherwise
-    it takes running averages over all tiles, which fit none of them. Crops and a single tile always take those."""
+    it takes running averages over all tiles, which fit none of them. After training on crops or
+    on a single tile, it always takes those."""
 
     def on_grid(self, grid: tuple[int, ...]) -> Self:
         options = super().on_grid(grid)
@@ -146,11 +150,27 @@ class ENLFCN(ImageBaseline):
         "softmax denominators. The weights are then computed in blocks that stay in the cache.",
     )
 
+    # Whether it learnt with the option tile_statistics in effect. It then predicts so on a scene of any size.
+    tile_statistics_ = False
+
     def build(self) -> ENLFCNetwork:
         return ENLFCNetwork(self.n_features, self.n_classes, self.options.attention_width)
 
+    def learn_whole(self, task: Task, trainer: Trainer) -> None:
+        self.tile_statistics_ = self.options.on_grid(task.pixels.grid).tile_statistics
+        super().learn_whole(task, trainer)
+
+    def save_state(self, folder: Path) -> None:
+        super().save_state(folder)
+        if self.tile_statistics_:
+            (folder / "tile_statistics").touch()
+
+    def load_state(self, folder: Path) -> None:
+        super().load_state(folder)
+        self.tile_statistics_ = (folder / "tile_statistics").exists()
+
     def probabilities(self, pixels: Pixels, window: Window) -> np.ndarray:
-        own = self.options.on_grid(pixels.grid).tile_statistics
+        own = self.tile_statistics_ and not self.crop_side_
         norms = [layer for layer in self.network_.modules() if own and isinstance(layer, nn.BatchNorm2d)]
         for norm in norms:
             norm.train().track_running_stats = False
