@@ -115,6 +115,22 @@ def test_mdgcns_branch_is_the_dense_formula():
         torch.testing.assert_close(branch(mdgcn.Graph(*map(torch.from_numpy, parts))), expected)
 
 
+def test_mdgcns_sparse_products_have_the_gradients_of_the_sums_over_edges():
+    random = np.random.RandomState(0)
+    features, nodes = random.rand(5, 8, 3).astype(np.float32), np.arange(40).reshape(5, 8) // 2
+    branch, direction = mdgcn.Branch(3, 4).double(), torch.from_numpy(random.randn(20, 4))
+    for rows, cols, weights, smoothed in mdgcn.graphs(features, nodes, 0.2, 1):
+        graph = mdgcn.Graph(
+            *map(torch.from_numpy, (rows, cols, weights.astype(float), 9 * smoothed.astype(float)))
+        )
+        found = []
+        for branch.tuned in (False, True):
+            logits = branch(graph)
+            found.append((logits, *torch.autograd.grad(logits, branch.parameters(), direction)))
+        assert "DynamicSpread" in logits.grad_fn.name()
+        torch.testing.assert_close(*found)
+
+
 def test_an_svm_of_one_against_all_is_saved_and_loaded(tiny_scene, tiny_split, tmp_path):
     model = hsi.create_method("svm", "smoke", against="all").fit(tiny_scene.cube, tiny_split.train_labels)
     model.save(tmp_path / "model")

@@ -24,14 +24,17 @@ from hsi_lib.models.base.image import CONTEXT, Points
 from hsi_lib.models.base.recipes import ImageBaseline, ImageBaselineOptions, image_budgets
 from hsi_lib.models.base.task import Task
 from hsi_lib.models.layers.classification import cross_entropy
+from hsi_lib.models.layers.tuned.graph import DynamicSpread
+from hsi_lib.models.layers.tuned.paths import Tunable
 from hsi_lib.training.optimise import ScheduleName
 from hsi_lib.training.trainer import Trainer
 
 SCALES, HIDDEN = 3, 20
+SHARE, RATE = 0.1, -0.02  # of the kernel K that reshapes a graph
 
 
 class Graph(NamedTuple):
-    """A symmetric sparse matrix S as a list of edges, and S times the nodes' features."""
+    """A symmetric sparse matrix S as a list of edges in the order of their rows, and S times the nodes' features."""
 
     rows: Tensor
     cols: Tensor
@@ -81,7 +84,7 @@ def graphs(features: np.ndarray, nodes: np.ndarray, sharpness: float, own: float
     return parts
 
 
-class Branch(nn.Module):
+class Branch(Tunable):
     """One scale: a graph to logits (nodes, classes)."""
 
     def __init__(self, n_features: int, n_classes: int) -> None:
@@ -91,9 +94,11 @@ class Branch(nn.Module):
     def forward(self, graph: Graph) -> Tensor:
         """The second layer's graph is S (S + 0.1 K) Sᵀ, where K = exp(−0.02 H Hᵀ) on the edges of S."""
         hidden = F.softplus(self.first(graph.smoothed))
-        products = (hidden.index_select(0, graph.rows) * hidden.index_select(0, graph.cols)).sum(1)
         x = self.second(hidden)
-        for weights in (graph.weights, graph.weights + 0.1 * (-0.02 * products).exp(), graph.weights):
+        if self.works_round_cpu(x):
+            return DynamicSpread.apply(x, hidden, graph[:3], SHARE, RATE)
+        products = (hidden.index_select(0, graph.rows) * hidden.index_select(0, graph.cols)).sum(1)
+        for weights in (graph.weights, graph.weights + SHARE * (RATE * products).exp(), graph.weights):
             x = graph.spread(x, weights)
         return x
 
@@ -129,7 +134,7 @@ class MDGCN(ImageBaseline):
         crop_batch=16,
         crop_repeats=1,
     )
-    rewrites = ()
+    rewrites = ("On a CPU, the sums over the edges of a graph are products of sparse matrices.",)
 
     @property
     def precision(self) -> str:
