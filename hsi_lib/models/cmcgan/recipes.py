@@ -10,7 +10,7 @@ FULL_GRAPH = {"scaling": "minmax", "components": None, "own_weight": 15.0, "tile
 FULL_SIZE: dict[str, dict[str, Any]] = {
     "gan3d": FULL_GAN | {"scaling": "pca_range", "patch_size": 64},
     "adgan": FULL_GAN | {"block": 7},
-    "mdgcn": NO_AIDS | FULL_GRAPH,
+    "mdgcn": NO_AIDS | FULL_GRAPH | {"steps": 2000},  # on unwhitened bands it learns slowly
 }
 
 
