@@ -7,6 +7,7 @@ from functools import cache
 from typing import TYPE_CHECKING, Any, Literal, get_args
 
 from hsi_lib.claims.published import Row
+from hsi_lib.data.pixels import tiles_along
 
 if TYPE_CHECKING:
     from hsi_lib.runs.run import Run
@@ -118,9 +119,10 @@ def lengths(run: "Run", n_train: int, published: bool = False) -> dict[str, floa
         elif s.get("crop_side"):  # a crop holds the pixel that it was drawn for, and others as its area does
             crops = s["steps"] * s["crop_repeats"] * s["crop_batch"]
             found["network"] = crops * (1 / n_train + s["crop_side"] ** 2 / math.prod(run.grid))
-        elif "tile" in s:  # a step reads one tile
-            tiles = run.grid[0] * math.prod(math.ceil(side / s["tile"]) for side in run.grid[1:])
-            found["network"] = s["steps"] / tiles
+        elif (
+            "tile" in s
+        ):  # a step reads one tile. Training skips those without labels, so this is a lower bound
+            found["network"] = s["steps"] / math.prod(tiles_along(run.grid, s["tile"]))
         elif "steps" in s:
             found["network"] = s["steps"]
         if s.get("head") == "dense":

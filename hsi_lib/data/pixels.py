@@ -51,6 +51,11 @@ class Window:
         return Window(self.image, *(slice(int(own[0]), int(own[-1]) + 1) for own in (rows, cols)))
 
 
+def tiles_along(grid: tuple[int, ...], tile: int) -> tuple[int, ...]:
+    """Into how many tiles, of at most `tile` pixels a side, each axis of (images, rows, columns) is cut."""
+    return grid[0], *(-(-side // tile) for side in grid[1:])
+
+
 class Pixels:
     """A cube seen as a stack of images (T, H, W, B): an image is a stack of one, a table one image of width 1."""
 

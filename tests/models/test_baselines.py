@@ -177,8 +177,9 @@ def test_criss_cross_attention_in_two_halves_is_the_same(shape, dtype, tolerance
 
 
 @pytest.mark.parametrize("own", [True, False])
-def test_enlfcn_predicts_a_tile_as_training_saw_it(tiny_scene, tiny_split, own, tmp_path):
-    model = hsi.create_method("enlfcn", "smoke", 0, "cpu", precision="fp32", tile=8, tile_statistics=own)
+@pytest.mark.parametrize("name", ["enlfcn", "clsje", "sahrnet"])
+def test_a_tile_is_predicted_as_training_saw_it(name, tiny_scene, tiny_split, own, tmp_path):
+    model = hsi.create_method(name, "smoke", 0, "cpu", precision="fp32", tile=8, tile_statistics=own)
     model.fit(tiny_scene.cube, tiny_split.train_labels)
     before = copy.deepcopy(model.network_.state_dict())
     found = model.predict_with_confidence(tiny_scene.cube)[1]
@@ -191,8 +192,10 @@ def test_enlfcn_predicts_a_tile_as_training_saw_it(tiny_scene, tiny_split, own, 
 
     pixels = Pixels(tiny_scene.cube)
     window = next(model.windows(pixels))
+    for layer in model.network_.modules():
+        layer.training = not isinstance(layer, torch.nn.Dropout2d)
     with torch.no_grad():
-        as_trained = model.network_.train()(model.read_image(pixels, window)[0])[0].softmax(0).amax(0)
+        as_trained = model.network_(model.read_image(pixels, window)[0])[0].softmax(0).amax(0)
     corner = window.rows, window.cols
     assert np.allclose(found[corner], as_trained[corner], atol=1e-5) == own
 

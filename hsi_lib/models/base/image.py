@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, nullcontext
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, ClassVar, NamedTuple, Self
@@ -13,7 +14,7 @@ import torch.nn.functional as F
 from pydantic import Field, PositiveInt
 from torch import Tensor, nn
 
-from hsi_lib.data.pixels import Pixels, Window
+from hsi_lib.data.pixels import Pixels, Window, tiles_along
 from hsi_lib.models.base.crops import TrainingCrops, covering, taper
 from hsi_lib.models.base.network import RecipeMethod, RecipeOptions
 from hsi_lib.models.base.options import Options
@@ -30,12 +31,16 @@ NO_CROPS: dict[str, Any] = {"crop_side": None, "crop_batch": 32, "crop_repeats":
 
 
 class ImageOptions(RecipeOptions):
-    implied = NO_CROPS
+    implied = NO_CROPS | {"tile_statistics": False}
 
     steps: PositiveInt = 600
     """The number of training steps. Each sees one image, or one tile of it. On crops, see crop_repeats."""
     tile: int = Field(1400, ge=8)
     """An image with a side longer than this many pixels is cut into tiles, or into crops if crop_side is set."""
+    tile_statistics: bool = False
+    """Whether batch normalisation takes each tile's own statistics in prediction, as it does in training. Otherwise
+    it takes running averages over all tiles, which may fit none of them. After training on crops or on a single
+    tile, it always takes those."""
     crop_side: int | None = Field(None, ge=4)
     """A scene of more than one tile is learnt and predicted in square crops of this side, in pixels. The side is
     rounded up to one that the network can read. None trains on one tile a step instead."""
@@ -48,11 +53,13 @@ class ImageOptions(RecipeOptions):
 
     def cuts(self, grid: tuple[int, ...]) -> bool:
         """Whether a scene of (images, rows, columns) is more than one tile."""
-        return grid[0] > 1 or max(grid[1:]) > self.tile
+        return math.prod(tiles_along(grid, self.tile)) > 1
 
     def on_grid(self, grid: tuple[int, ...]) -> Self:
-        """A scene that is one tile is never cut into crops."""
-        return self if self.cuts(grid) and self.crop_side else self.model_copy(update=NO_CROPS)
+        """A scene is learnt whole if it is one tile, and otherwise in either crops or tiles."""
+        if not self.cuts(grid):
+            return self.model_copy(update=ImageOptions.implied)
+        return self.model_copy(update={"tile_statistics": False} if self.crop_side else NO_CROPS)
 
 
 class Points(NamedTuple):
@@ -80,6 +87,19 @@ def turn_and_mirror(image: Tensor, points: Points) -> tuple[Tensor, Points]:
     return image, Points(numbers * image.shape[2] + rows, cols, points.targets)
 
 
+@contextmanager
+def own_statistics(network: nn.Module) -> Iterator[None]:
+    """Batch normalisation takes the statistics of its input, and leaves its running averages as they are."""
+    norms = [n for n in network.modules() if isinstance(n, nn.BatchNorm2d) and n.track_running_stats]
+    for norm in norms:
+        norm.train().track_running_stats = False
+    try:
+        yield
+    finally:
+        for norm in norms:
+            norm.eval().track_running_stats = True
+
+
 class ImageMethod(RecipeMethod):
     """`build` returns a network from images (N, features, H, W) to logits (N, classes, H, W). Only crops have N > 1."""
 
@@ -88,6 +108,8 @@ class ImageMethod(RecipeMethod):
 
     # Of the crops that it learnt from, if it did. It then predicts on such crops too.
     crop_side_: int | None = None
+    # Whether it learnt with the option tile_statistics in effect. It then predicts so on a scene of any size.
+    tile_statistics_ = False
 
     @classmethod
     def resolve_options(cls, budget: str, options: Mapping[str, Any]) -> Options:
@@ -116,9 +138,8 @@ class ImageMethod(RecipeMethod):
         """As few tiles as `tile` allows, of about equal size. With crops, the windows change no result."""
         if self.crop_side_:
             return pixels.windows(CROPS_A_WINDOW * self.crop_side_, CROPS_A_WINDOW * self.crop_side_)
-        return pixels.windows(
-            *(math.ceil(side / math.ceil(side / self.options.tile)) for side in pixels.grid[1:])
-        )
+        (_, height, width), (_, down, across) = pixels.grid, tiles_along(pixels.grid, self.options.tile)
+        return pixels.windows(math.ceil(height / down), math.ceil(width / across))
 
     def workload(self, n_train: int, grid: tuple[int, ...]) -> float:
         o = self.options
@@ -151,6 +172,7 @@ class ImageMethod(RecipeMethod):
 
     def learn(self, task: Task, trainer: Trainer) -> None:
         self.crop_side_ = self._crop_side(task.pixels.grid)
+        self.tile_statistics_ = getattr(self.options.on_grid(task.pixels.grid), "tile_statistics", False)
         if self.crop_side_:
             self.learn_crops(task, trainer, self.crop_side_)
         else:
@@ -223,7 +245,7 @@ class ImageMethod(RecipeMethod):
         if self.crop_side_:
             return self._blended(pixels, window, self.crop_side_)
         image, top, left = self.read_image(pixels, window)
-        with self.autocast():
+        with self.autocast(), own_statistics(self.network_) if self.tile_statistics_ else nullcontext():
             logits = self.network_(image)[0].permute(1, 2, 0)
         h, w = window.rows.stop - window.rows.start, window.cols.stop - window.cols.start
         return torch.softmax(logits[top : top + h, left : left + w].float(), dim=-1).cpu().numpy()
@@ -248,8 +270,11 @@ class ImageMethod(RecipeMethod):
         super().save_state(folder)
         if self.crop_side_:
             (folder / "crops.json").write_text(json.dumps({"side": self.crop_side_}), encoding="utf-8")
+        if self.tile_statistics_:
+            (folder / "tile_statistics").touch()
 
     def load_state(self, folder: Path) -> None:
         super().load_state(folder)
         path = folder / "crops.json"
         self.crop_side_ = int(json.loads(path.read_bytes())["side"]) if path.exists() else None
+        self.tile_statistics_ = (folder / "tile_statistics").exists()

@@ -7,18 +7,14 @@ Departures: there is no output for unlabelled pixels, which the authors' code ha
 all its steps, where theirs ends at a small training loss. Matrix products replace their CUDA extension.
 """
 
-from pathlib import Path
-from typing import Any, Self
+from typing import Any
 
-import numpy as np
 import torch
 import torch.nn.functional as F
 from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt
 from torch import Tensor, nn
 
-from hsi_lib.data.pixels import Pixels, Window
 from hsi_lib.models.base.recipes import ImageBaseline, ImageBaselineOptions, image_budgets
-from hsi_lib.models.base.task import Task
 from hsi_lib.models.layers.tokens import criss_cross
 from hsi_lib.models.layers.tuned.attention import CrissCrossAttention
 from hsi_lib.models.layers.tuned.layers import Conv2d
@@ -26,7 +22,6 @@ from hsi_lib.models.layers.tuned.native.convolution import depthwise_weights
 from hsi_lib.models.layers.tuned.native.library import takes
 from hsi_lib.models.layers.tuned.ops3d import Tunable
 from hsi_lib.training.optimise import ScheduleName
-from hsi_lib.training.trainer import Trainer
 
 RATIO = 6  # of a unit's width to that of the features F: 150 to 25
 
@@ -114,8 +109,6 @@ class ENLFCNetwork(nn.Module):
 class ENLFCNOptions(ImageBaselineOptions):
     """The authors' settings for Indian Pines."""
 
-    implied = {"tile_statistics": False}
-
     attention_width: PositiveInt = 25
     """The number of channels that attention works on. The other layers have six times as many."""
     lr: PositiveFloat = 5e-4
@@ -126,14 +119,6 @@ class ENLFCNOptions(ImageBaselineOptions):
     """An image with a side longer than this many pixels is cut into tiles, as the authors do too. The memory that
     attention needs grows with the cube of the side."""
     tile_statistics: bool = True
-    """Whether prediction normalises each tile by its own statistics, as training and the authors' code do. Otherwise
-    it takes running averages over all tiles, which fit none of them. After training on crops or
-    on a single tile, it always takes those."""
-
-    def on_grid(self, grid: tuple[int, ...]) -> Self:
-        options = super().on_grid(grid)
-        in_tiles = self.cuts(grid) and not options.crop_side
-        return options if in_tiles else options.model_copy(update={"tile_statistics": False})
 
 
 class ENLFCN(ImageBaseline):
@@ -150,32 +135,5 @@ class ENLFCN(ImageBaseline):
         "softmax denominators. The weights are then computed in blocks that stay in the cache.",
     )
 
-    # Whether it learnt with the option tile_statistics in effect. It then predicts so on a scene of any size.
-    tile_statistics_ = False
-
     def build(self) -> ENLFCNetwork:
         return ENLFCNetwork(self.n_features, self.n_classes, self.options.attention_width)
-
-    def learn_whole(self, task: Task, trainer: Trainer) -> None:
-        self.tile_statistics_ = self.options.on_grid(task.pixels.grid).tile_statistics
-        super().learn_whole(task, trainer)
-
-    def save_state(self, folder: Path) -> None:
-        super().save_state(folder)
-        if self.tile_statistics_:
-            (folder / "tile_statistics").touch()
-
-    def load_state(self, folder: Path) -> None:
-        super().load_state(folder)
-        self.tile_statistics_ = (folder / "tile_statistics").exists()
-
-    def probabilities(self, pixels: Pixels, window: Window) -> np.ndarray:
-        own = self.tile_statistics_ and not self.crop_side_
-        norms = [layer for layer in self.network_.modules() if own and isinstance(layer, nn.BatchNorm2d)]
-        for norm in norms:
-            norm.train().track_running_stats = False
-        try:
-            return super().probabilities(pixels, window)
-        finally:
-            for norm in norms:
-                norm.eval().track_running_stats = True

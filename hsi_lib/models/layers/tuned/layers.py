@@ -35,7 +35,7 @@ def normalise(x: Tensor, norm: BatchNorm | nn.GroupNorm, relu: bool) -> Tensor:
     """`norm`, and a ReLU if asked for."""
     if isinstance(norm, nn.GroupNorm):
         return group_norm(x, norm, relu)
-    if norm.training and norm.num_batches_tracked is not None:
+    if norm.training and norm.track_running_stats and norm.num_batches_tracked is not None:
         norm.num_batches_tracked += 1
     return batch_norm(x, norm, relu)
 

@@ -51,7 +51,7 @@ def batch_norm(x: Tensor, norm: BatchNorm, relu: bool, track: bool = True, batch
 
     In training the running statistics follow the first batch, and without `track` none.
     """
-    track = track and norm.training
+    track = track and norm.training and norm.track_running_stats
     running = (norm.running_mean, norm.running_var) if track or not norm.training else (None, None)
     assert norm.momentum is not None
     if norm.training and _fits(x, norm) and len(x) % batches == 0:
