@@ -24,7 +24,7 @@ _NAMES = {
     "report.figures.spectra": "draw_ribbons draw_points one_legend show_pair_gains "
     "class_spectra draw_curve draw_spectra show_spectra",
     "report.figures.speed": "show_ratios",
-    "report.items": "show_items",
+    "report.items": "show_items show_training",
     "report.markdown": "rerun_commands prose source departures",
     "report.names": "scene_title paper_name outline legend_of",
     "report.summaries": "headline summary lead_in_words shortfalls ranking_in_words",

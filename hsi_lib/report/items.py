@@ -6,6 +6,8 @@ from typing import Any
 from hsi_lib.claims.needs import listed
 from hsi_lib.claims.published import Paper, scene_title
 from hsi_lib.report.figures.map_grids import figure_of_maps
+from hsi_lib.report.summaries import shortfalls
+from hsi_lib.report.tables.ablation import training_table
 from hsi_lib.report.tables.classes import classes_beside, split_table
 from hsi_lib.report.tables.fold import Fold
 from hsi_lib.report.tables.reprints import commands_for, reproductions, table_beside
@@ -81,3 +83,13 @@ def show_items(
         scores, details = tables_on(absent)
         shown.append(Fold(title, scores + details, commands_for(absent, notebook)))
     return shown
+
+
+def show_training(paper: Paper, results: Results, scene: str, name: str = "training") -> list[Any]:
+    """The `shortfalls` on one scene and its folded `training_table`, called `name`, for `display`.
+
+    They are of the budget that has the most records there. A scene without records shows nothing.
+    """
+    own = results.select(scene=scene).fullest()
+    fold = Fold("Show how each network was trained on this scene", [training_table(own, name)])
+    return [shortfalls(paper, own), fold] if own.records else []

@@ -39,13 +39,17 @@ def departures(methods: Iterable[type]) -> Markdown:
     return prose("\n".join(lines))
 
 
-def rerun_commands(results: Results, notebook: str) -> Markdown:
-    """The commands that train this page's runs, for each scene and budget, and how many are still missing."""
+def rerun_commands(results: Results, notebook: str, seeds: int | None = None, **parameters: str) -> Markdown:
+    """The commands that train this page's runs, for each scene and budget, and how many are still missing.
+
+    Without `seeds` they ask for as many as the longest row has. `parameters` are further ones of the notebook.
+    """
     lines = []
     for scene, budget in dict.fromkeys((run.scene_name, run.budget) for run in results.runs):
         chosen = results.select(scene=scene, budget=budget)
-        seeds = max(run.seed for run in chosen.runs) + 1
-        words = ["hsi-book", "run", notebook, "--scene", scene, "--budget", budget, "--seeds", str(seeds)]
+        count = seeds or max(run.seed for run in chosen.runs) + 1
+        words = ["hsi-book", "run", notebook, "--scene", scene, "--budget", budget, "--seeds", str(count)]
+        words += [word for name, value in parameters.items() for word in ("-p", name, value)]
         note = f"  # {len(chosen.missing)} of {len(chosen.runs)} not run" if chosen.missing else ""
         lines.append(shlex.join(words).replace("\n", " ") + note)
     absent = {for_markdown(run.absent) for run in results.missing if run.absent}

@@ -154,3 +154,19 @@ def test_an_absent_scene_is_one_fold_whose_tables_are_still_exported():
         "cmcgan-table-VI",
     ]
     assert "<b>" not in report.Fold("<b>", [], ["<b>"]).to_html()
+
+
+def test_training_is_shown_only_on_a_scene_with_records():
+    results = hsi.recorded_runs("cscn/comparison", ROOT / "book/results")
+    text, fold = report.show_training(PAPER, results, "pavia_university")
+    assert "of the 12 baselines" in text.data and "SSDGL" in fold.to_html()
+    cited = {record for _, *ids in fold.tables[0].records for record in ids}
+    assert cited == set(results.select(scene="pavia_university").ids)
+    assert report.show_training(PAPER, results, "ksc") == []
+
+
+def test_a_rerun_command_takes_the_seeds_and_parameters_of_its_page(tmp_path):
+    results = hsi.lookup(hsi.grid(["svm"], "indian_pines", "cscn", seeds=5), tmp_path)
+    assert "--seeds 5  # 5 of 5 not run" in report.rerun_commands(results, "cscn/comparison").data
+    text = report.rerun_commands(results, "cscn/comparison", 3, baselines="none", options="{lr: 1}").data
+    assert "--seeds 3 -p baselines none -p options '{lr: 1}'  #" in text
