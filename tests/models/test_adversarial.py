@@ -70,6 +70,16 @@ def test_dropblock_drops_the_strongest_of_one_square():
     assert adgan.AdaptiveDropBlock(3, 0.5).eval()(x) is x
 
 
+@pytest.mark.parametrize("side", [3, 6, 13])
+def test_the_published_dropblock_covers_a_tenth_of_the_values_however_small_the_maps(side):
+    torch.manual_seed(0)
+    x = torch.rand(64, 64, side, side) + 1
+    y = hsi.create_method("adgan", "paper", device="cpu").regulariser()(x)
+    assert (y == 0).float().mean() == pytest.approx(0.1 * 0.4, rel=0.25)
+    spared = (y != 0).flatten(2).all(2)
+    assert torch.equal(y[spared], x[spared])
+
+
 def test_hypergamo_mixes_patches_of_the_wanted_class_and_never_wants_the_largest(tiny_scene):
     targets = torch.tensor([0, 1, 1, 2, 1])
     shares = hypergamo.Mixer(torch.eye(5)[:, :, None, None], targets, 3, 1)(torch.tensor([1, 2])).flatten(1)

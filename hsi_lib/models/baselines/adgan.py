@@ -5,8 +5,8 @@ Image Classification", 2021.
 dropped: (N, components, P, P) -> (N, classes).
 
 Departures: the generator is given the class and the blocks are really dropped, as the method is described; the
-authors' code does neither. Each map has one block, cut to the map's size. The window, the block and the share dropped
-are those of CMC-GAN's comparison. Both networks have one weight decay, and the default learning rate is constant.
+authors' code does neither. A map has at most one block, cut to the map's size. The window, the block and the share
+dropped are those of CMC-GAN's comparison. Both networks have one weight decay, and the default learning rate is constant.
 """
 
 import torch
@@ -22,11 +22,14 @@ from hsi_lib.training.batches import Padding
 
 
 class AdaptiveDropBlock(nn.Module):
-    """In each map, zero the largest `share` of the values in a random square, and scale up the rest."""
+    """Zero the largest `share` of the values in a random square of a map, and scale up the rest of that map.
 
-    def __init__(self, block: int, share: float) -> None:
+    So many maps get a square that the squares hold the share `covered` of all values, or else every map does.
+    """
+
+    def __init__(self, block: int, share: float, covered: float = 1.0) -> None:
         super().__init__()
-        self.block, self.share = block, share
+        self.block, self.share, self.covered = block, share, covered
 
     def forward(self, x: Tensor) -> Tensor:
         side = min(self.block, x.shape[-1])
@@ -38,12 +41,20 @@ class AdaptiveDropBlock(nn.Module):
         steps = torch.arange(side, device=x.device)
         square = rows * length + cols + (steps[:, None] * length + steps).flatten()
         strongest = square.gather(2, maps.detach().gather(2, square).topk(count).indices)
-        return maps.scatter(2, strongest, 0).view(x.shape) * (length**2 / (length**2 - count))
+        thinned = maps.scatter(2, strongest, 0).view(x.shape) * (length**2 / (length**2 - count))
+        if (chance := self.covered * length**2 / side**2) >= 1:
+            return thinned
+        return torch.where(torch.rand(*x.shape[:2], 1, 1, device=x.device) < chance, thinned, x)
 
 
 class ADGANOptions(GAN3DOptions):
+    implied = {"covered": 1.0}
+
     block: PositiveInt = 7
-    """The side of the random square of each feature map in which DropBlock drops values."""
+    """The side of the random square of a feature map in which DropBlock drops values."""
+    covered: float = Field(0.1, gt=0, le=1)
+    """The share of all values that lie in such a square, which is 1 minus the authors' keep rate. At 1 every map has a
+    square. If that is as large as the map, training never sees the strongest values, and prediction suffers."""
     dropped: float = Field(0.4, ge=0, lt=1)
     """The share of that square's values that are dropped, largest first."""
     scaling: Scaling = "whiten"
@@ -58,11 +69,14 @@ class ADGAN(GAN3D):
     title = "AD-GAN"
     citation = "Wang, Gao, Dong and Du, 2021"
     options_type = ADGANOptions
-    budgets = {**GAN3D.budgets, "laptop": {**GAN3D.budgets["laptop"], "block": 2}}
+    budgets = {
+        "laptop": {**GAN3D.budgets["laptop"], "block": 2, "covered": 1.0},
+        "smoke": {**GAN3D.budgets["smoke"], "covered": 1.0},
+    }
     rounds = 2
 
     def regulariser(self) -> nn.Module:
-        return AdaptiveDropBlock(self.options.block, self.options.dropped)
+        return AdaptiveDropBlock(self.options.block, self.options.dropped, self.options.covered)
 
     def judges_loss(
         self, players: nn.ModuleDict, real: Batch, generated: Batch, weights: Tensor | None

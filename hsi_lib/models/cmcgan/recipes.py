@@ -9,7 +9,7 @@ FULL_GAN = NO_AIDS | {"width": 64, "generated": 1.0, "components": 3, "epochs": 
 FULL_GRAPH = {"scaling": "minmax", "components": None, "own_weight": 15.0, "tile": 700, "crop_side": None}
 FULL_SIZE: dict[str, dict[str, Any]] = {
     "gan3d": FULL_GAN | {"scaling": "pca_range", "patch_size": 64},
-    "adgan": FULL_GAN | {"block": 7},
+    "adgan": FULL_GAN | {"block": 7, "covered": 0.1},
     "mdgcn": NO_AIDS | FULL_GRAPH | {"steps": 2000},  # on unwhitened bands it learns slowly
 }
 
