@@ -6,7 +6,8 @@ dropped: (N, components, P, P) -> (N, classes).
 
 Departures: the generator is given the class and the blocks are really dropped, as the method is described; the
 authors' code does neither. A map has at most one block, cut to the map's size. The window, the block and the share
-dropped are those of CMC-GAN's comparison. Both networks have one weight decay, and the default learning rate is constant.
+dropped are those of CMC-GAN's comparison. Both networks have one weight decay, and the default learning rate is
+constant.
 """
 
 import torch
