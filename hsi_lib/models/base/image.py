@@ -28,10 +28,11 @@ CONTEXT = 32  # pixels that a tile sees of its neighbours
 KEPT_VALUES = 2**28  # of tiles that stay on a GPU between their steps: about 1 GB in fp32
 CROPS_A_WINDOW = 10  # along a side, in prediction
 NO_CROPS: dict[str, Any] = {"crop_side": None, "crop_batch": 32, "crop_repeats": 3}
+NO_TILES: dict[str, Any] = {"tile_statistics": False}
 
 
 class ImageOptions(RecipeOptions):
-    implied = NO_CROPS | {"tile_statistics": False}
+    implied = NO_CROPS | NO_TILES
 
     steps: PositiveInt = 600
     """The number of training steps. Each sees one image, or one tile of it. On crops, see crop_repeats."""
@@ -58,8 +59,8 @@ class ImageOptions(RecipeOptions):
     def on_grid(self, grid: tuple[int, ...]) -> Self:
         """A scene is learnt whole if it is one tile, and otherwise in either crops or tiles."""
         if not self.cuts(grid):
-            return self.model_copy(update=ImageOptions.implied)
-        return self.model_copy(update={"tile_statistics": False} if self.crop_side else NO_CROPS)
+            return self.model_copy(update=NO_CROPS | NO_TILES)
+        return self.model_copy(update=NO_TILES if self.crop_side else NO_CROPS)
 
 
 class Points(NamedTuple):
