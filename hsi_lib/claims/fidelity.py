@@ -119,9 +119,8 @@ def lengths(run: "Run", n_train: int, published: bool = False) -> dict[str, floa
         elif s.get("crop_side"):  # a crop holds the pixel that it was drawn for, and others as its area does
             crops = s["steps"] * s["crop_repeats"] * s["crop_batch"]
             found["network"] = crops * (1 / n_train + s["crop_side"] ** 2 / math.prod(run.grid))
-        elif (
-            "tile" in s
-        ):  # a step reads one tile. Training skips those without labels, so this is a lower bound
+        elif "tile" in s:
+            # A step reads one tile. Training skips those without labels, so this is a lower bound.
             found["network"] = s["steps"] / math.prod(tiles_along(run.grid, s["tile"]))
         elif "steps" in s:
             found["network"] = s["steps"]

@@ -91,5 +91,7 @@ def show_training(paper: Paper, results: Results, scene: str, name: str = "train
     They are of the budget that has the most records there. A scene without records shows nothing.
     """
     own = results.select(scene=scene).fullest()
+    if not own.records:
+        return []
     fold = Fold("Show how each network was trained on this scene", [training_table(own, name)])
-    return [shortfalls(paper, own), fold] if own.records else []
+    return [shortfalls(paper, own), fold]
