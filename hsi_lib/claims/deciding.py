@@ -44,7 +44,11 @@ class Judgement:
 
     @property
     def interval(self) -> tuple[float, float] | None:
-        return interval(np.array(self.values)) if len(self.values) > 1 else None
+        """Student's interval of the mean. That of an accuracy is cut off at 0 and 100%."""
+        if len(self.values) < 2:
+            return None
+        low, high = interval(np.array(self.values))
+        return (max(low, 0.0), min(high, 100.0)) if self.claim.rule == "accuracy" else (low, high)
 
 
 @dataclass(frozen=True)

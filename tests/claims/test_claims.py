@@ -8,6 +8,7 @@ import hsi_lib as hsi
 from hsi_lib import report
 from hsi_lib.claims import leads, verdicts
 from hsi_lib.claims.formulas import Formula, value_of
+from hsi_lib.report.tables.verdicts import our_interval
 from hsi_lib.runs.record import Record
 from hsi_lib.runs.results import Results
 
@@ -215,6 +216,11 @@ def test_only_the_full_recipes_decide_a_claim_on_training_time(budget, verdict):
         record.fields["train_seconds"] = 10 if run.label == "CMC-GAN" else 50 + run.seed
     found = judged(paper, "C16", results)
     assert (found.verdict, found.published, len(found.records)) == (verdict, "+4.5", 14 * (budget == "paper"))
+
+
+def test_the_interval_of_an_accuracy_stays_between_0_and_100():
+    high, wide = (judged(PAPER, "C1", made_up({"cscn": seeds}, "cscn")) for seeds in ([99, 99.4], [20, 80]))
+    assert our_interval(high) == "96.66 … 100.00" and wide.interval == (0, 100)
 
 
 def test_a_scene_that_the_paper_lacks_stands_in_for_orderings_but_never_for_an_accuracy(monkeypatch):

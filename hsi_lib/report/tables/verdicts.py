@@ -27,8 +27,9 @@ def our_number(j: Judgement) -> str:
 def our_interval(j: Judgement, between: str = " … ") -> str:
     if not j.interval:
         return ""
-    low, high = interval_ends(np.array(j.values), decimals=2 if j.claim.rule == "accuracy" else 1)
-    return between.join((low.lstrip("+"), high.lstrip("+")) if j.claim.rule == "accuracy" else (low, high))
+    if j.claim.rule == "accuracy":
+        return between.join(f"{end:.2f}" for end in j.interval)
+    return between.join(interval_ends(np.array(j.values)))
 
 
 def _claim(paper: Paper, j: Judgement) -> str:
