@@ -82,7 +82,7 @@ def states(command, *words, paper="cscn"):
     [
         ("cscn", 24, ["Table II", "Table III", "Table VII", "Figure 2"]),
         ("camhsnet", 14, ["Figure 3", "Table 6", "Table 7", "Table 1"]),
-        ("symae", 27, ["Table IV", "Figure 13", "Figure 17", "Table I"]),
+        ("symae", 27, ["Table IV", "Figure 15", "Figure 17", "Table I"]),
         ("cmcgan", 27, ["Table XI", "Table XII", None, "Figure 4"]),
         ("lgsf", 24, ["Table 7", "Table 5", "Table 11", "Table 3"]),
     ],
