@@ -15,7 +15,7 @@ from hsi_lib.claims.printed import printed_number
 from hsi_lib.claims.published import Claim, Paper, scene_title
 from hsi_lib.claims.rows import alike_versions, results_only
 from hsi_lib.claims.rules import Size, Verdict, judge_accuracy, judge_ordering, judge_size, tolerance
-from hsi_lib.claims.statistics import interval, mean_and_spread
+from hsi_lib.claims.statistics import accuracy_interval, interval, mean_and_spread
 from hsi_lib.runs.results import Results
 
 OWN_MODEL = "runs of {} with the paper's model, input and loss"
@@ -47,8 +47,7 @@ class Judgement:
         """Student's interval of the mean. That of an accuracy is cut off at 0 and 100%."""
         if len(self.values) < 2:
             return None
-        low, high = interval(np.array(self.values))
-        return (max(low, 0.0), min(high, 100.0)) if self.claim.rule == "accuracy" else (low, high)
+        return (accuracy_interval if self.claim.rule == "accuracy" else interval)(np.array(self.values))
 
 
 @dataclass(frozen=True)

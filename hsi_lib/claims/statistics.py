@@ -36,6 +36,12 @@ def interval(values: np.ndarray) -> tuple[float, float]:
     return float(values.mean() - half), float(values.mean() + half)
 
 
+def accuracy_interval(percentages: np.ndarray) -> tuple[float, float]:
+    """Their `interval`, cut off at 0 and 100."""
+    low, high = interval(percentages)
+    return max(low, 0.0), min(high, 100.0)
+
+
 def interval_ends(differences: np.ndarray, decimals: int = 1) -> tuple[str, str]:
     """Their `interval` as text."""
     low, high = interval(differences)

@@ -170,3 +170,10 @@ def test_a_rerun_command_takes_the_seeds_and_parameters_of_its_page(tmp_path):
     assert "--seeds 5  # 5 of 5 not run" in report.rerun_commands(results, "cscn/comparison").data
     text = report.rerun_commands(results, "cscn/comparison", 3, baselines="none", options="{lr: 1}").data
     assert "--seeds 3 -p baselines none -p options '{lr: 1}'  #" in text
+
+
+@pytest.mark.parametrize(("rows", "columns"), [(7, 4), (8, 5)])
+def test_the_last_map_of_a_figure_does_not_stand_alone(rows, columns):
+    results = hsi.recorded_runs("symae/spatial", ROOT / "book/results").select(scene="pavia_university_fixed")
+    figure = report.show_all_maps(sum(results.groups()[:rows], Results([])))  # and the training pixels
+    assert figure.axes[0].get_gridspec().get_geometry() == (2, columns)

@@ -88,11 +88,12 @@ def placed(values: np.ndarray, positions: np.ndarray | None) -> np.ndarray:
 
 
 def show_all_maps(
-    results: Results, whole: bool = False, positions: np.ndarray | None = None, columns: int = 4
+    results: Results, whole: bool = False, positions: np.ndarray | None = None, columns: int | None = None
 ) -> BookFigure | None:
     """Each row's map at its median seed, on the pixels that have a role or, if `whole`, on all that it has.
 
     Where the scene is absent, only its false colour and ground truth are left out. A table needs its `positions`.
+    Without `columns` a row has four pictures, or five if that keeps the last one from standing alone.
     """
     shown = maps.median_maps(results)
     if not shown:
@@ -110,6 +111,7 @@ def show_all_maps(
         title = f"{run.label}\n{score}"
         title = maps.map_title(title, record) if whole else title
         cells.append((title, paint(placed(prediction, positions), colours)))
+    columns = columns or (COLUMNS if len(cells) % 4 == 1 else 4)
     return maps.titled_grid(cells, maps.class_legend(scene), columns, maps.room_for_titles(results))
 
 

@@ -2,10 +2,8 @@
 
 import math
 
-import numpy as np
-
 from hsi_lib.claims.ranking import is_fixed, ranked, standings
-from hsi_lib.claims.statistics import interval, mean_and_spread
+from hsi_lib.claims.statistics import accuracy_interval, mean_and_spread
 from hsi_lib.report.tables.sizes import with_sizes
 from hsi_lib.report.tables.table import Table
 from hsi_lib.runs.results import Results
@@ -24,8 +22,7 @@ def ranking_table(results: Results, name: str = "leaderboard") -> Table:
                 "Method": label,
                 "Seeds": len(values),
                 "OA": mean_and_spread(values),
-                "95% interval": "{:.1f} … {:.1f}".format(*np.clip(interval(values), 0, 100))
-                * (len(values) > 1),
+                "95% interval": "{:.1f} … {:.1f}".format(*accuracy_interval(values)) * (len(values) > 1),
                 "AA": mean_and_spread(row.percent("aa")),
                 "Difference": f"{gap.mean:+z.1f}" if gap else "",
                 "Its 95% interval": " … ".join(tested.ends()) if tested else "",
