@@ -37,7 +37,7 @@ def _state(paper: Paper, name: str, results: Results, may_stand_in: bool) -> str
 
 def _lacks(paper: Paper, name: str, results: Results) -> list[str]:
     """What keeps an item from being complete: whole scenes, and rows that have had only a token run."""
-    item, absent, found = paper.items[name], [], []
+    item, absent, few_seeds, changed = paper.items[name], [], [], []
     claims = [claim for claim in paper.claims if f"Table {claim.table}" == name]
     if claims and all(claim.rule == "cost" for claim in claims) and not item.paper_only:
         return ["a measurement by `hsi-book claims --measure`"] * (not stored_costs(paper))
@@ -49,10 +49,11 @@ def _lacks(paper: Paper, name: str, results: Results) -> list[str]:
             absent.append(scene_title(scene))
             continue
         seeds = {run.label: len({each.seed for each in row.runs}) for row in rows for run in row.runs[:1]}
-        found += [f"{FEWEST_SEEDS} seeds on {scene_title(scene)}"] * (min(seeds.values()) < FEWEST_SEEDS)
-        found += [f"full-size models on {scene_title(scene)}"] * any(changes(row.runs[0]) for row in rows)
+        few_seeds += [scene_title(scene)] * (min(seeds.values()) < FEWEST_SEEDS)
+        changed += [scene_title(scene)] * any(changes(row.runs[0]) for row in rows)
     runs = "the published recipes" if item.paper_only else "runs"
-    return ([f"{runs} on {listed(absent)}"] if absent else []) + found
+    lacking = {runs: absent, f"{FEWEST_SEEDS} seeds": few_seeds, "full-size models": changed}
+    return [f"{what} on {listed(scenes)}" for what, scenes in lacking.items() if scenes]
 
 
 def item_tag(title: str) -> str:

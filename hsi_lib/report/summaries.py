@@ -151,8 +151,9 @@ def summary(
         about = ("the full recipes" if claim.paper_only else scene_title(claim.scene) for claim in untried)
         names = list(map(for_markdown, dict.fromkeys(about)))
         where = "; ".join(names) if any("," in name for name in names) else listed(names)
+        they = "It is" if len(untried) == 1 else "They are"
         parts.append(
-            f"**Not run on any scene:** {len(untried)} of the {len(chosen)} claims. They are about {where}."
+            f"**Not run on any scene:** {len(untried)} of the {len(chosen)} claims. {they} about {where}."
         )
     return prose("\n\n".join(parts))
 

@@ -105,7 +105,8 @@ def test_an_item_with_some_of_its_scenes_or_a_token_run_is_not_complete(command)
     assert found["camhsnet", "Figure 3"] == (
         "reproduced",
         False,
-        "runs on Pavia University and Kennedy Space Center; 3 seeds on Indian Pines; full-size models on Indian Pines",
+        "runs on Kennedy Space Center; 3 seeds on Indian Pines and Pavia University; "
+        "full-size models on Indian Pines and Pavia University",
     )
     assert found["cmcgan", "Table VIII"] == ("reproduced", False, "the published recipes on Indian Pines")
 
