@@ -133,6 +133,7 @@ class Paper(_Strict):
     readings: dict[
         str, list[str]
     ] = {}  # for a row that the paper leaves open, the rows of each reasonable reading
+    our_recipes: dict[str, str] = {}  # for a row whose source gives no recipe, a few words on what is ours
     tables: dict[str, PublishedTable]
     claims: list[Claim] = []
     # The orderings that say most about the idea, for the front page. Each `text` names the rival. They are not counted.
