@@ -305,3 +305,25 @@ def test_the_switch_is_on_or_off(monkeypatch):
     monkeypatch.setenv(library.SWITCH, "maybe")
     with pytest.raises(HsiError, match="on or off, not 'maybe'"), library.kernels():
         pass
+
+
+@pytest.mark.parametrize("tuned", [False, True])
+@pytest.mark.parametrize("bands", [7, 8])
+@pytest.mark.parametrize("kernel", [(1, 1, 7), (3, 3, 7), (3, 7)])
+def test_a_strided_output_of_one_band_is_right_in_any_layout(kernel, bands, tuned):
+    """oneDNN gets these wrong with AVX-512."""
+    torch.manual_seed(0)
+    stride = (1,) * (len(kernel) - 1) + (2,)
+    layer = (ops3d.Conv if len(kernel) == 3 else layers.Conv2d)(1, 24, kernel, stride)
+    set_path(layer, tuned)
+    layout = torch.channels_last_3d if len(kernel) == 3 else torch.channels_last
+    x = torch.randn(4, 1, *(9,) * (len(kernel) - 1), bands).to(memory_format=layout)
+    weight = layer.weight.detach().double().requires_grad_()
+    right = (F.conv3d if len(kernel) == 3 else F.conv2d)(x.double(), weight, layer.bias.double(), stride)
+    found = layer(x)
+    torch.testing.assert_close(found, right.float())
+    (ours,), (true,) = (
+        torch.autograd.grad(found.sum(), layer.weight),
+        torch.autograd.grad(right.sum(), weight),
+    )
+    torch.testing.assert_close(ours, true.float(), atol=1e-3, rtol=1e-4)

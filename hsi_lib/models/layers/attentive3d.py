@@ -14,7 +14,7 @@ from torch import Tensor, nn
 from hsi_lib.models.layers import residual3d
 from hsi_lib.models.layers.residual3d import SPATIAL, SPECTRAL, WIDTH, Head, Kernel, Pooling, SpatialStem
 from hsi_lib.models.layers.tuned.layers import Sequential
-from hsi_lib.models.layers.tuned.ops3d import Norm, ReLU, Tunable, add_scaled, channel_means, set_path
+from hsi_lib.models.layers.tuned.ops3d import Conv, Norm, ReLU, Tunable, add_scaled, channel_means, set_path
 
 
 class SelectiveStem(Tunable):
@@ -36,8 +36,8 @@ class SelectiveStem(Tunable):
     def at_centres(self, mosaic: Tensor) -> Tensor:
         """The output at the centre of each 3 × 3 cell: (1, 1, 3H, 3W, bands) -> (1, 24, H, W, L)."""
         conv, norm, relu = self.spatial
-        weight = conv.get_parameter("weight").to(memory_format=torch.channels_last_3d)
-        spatial = relu(norm(F.conv3d(mosaic, weight, conv.get_parameter("bias"), stride=(3, 3, 2))))
+        assert isinstance(conv, Conv)
+        spatial = relu(norm(conv.strided(mosaic, (3, 3, 2))))
         return self._mix(self.spectral(mosaic[:, :, 1::3, 1::3]), spatial)
 
     def _mix(self, spectral: Tensor, spatial: Tensor) -> Tensor:

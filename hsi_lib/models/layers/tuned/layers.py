@@ -2,7 +2,13 @@
 
 from torch import Tensor, nn
 
-from hsi_lib.models.layers.tuned.native.convolution import conv, conv_transpose2d, linear
+from hsi_lib.models.layers.tuned.native.convolution import (
+    Geometry,
+    conv,
+    conv_transpose2d,
+    linear,
+    torch_conv,
+)
 from hsi_lib.models.layers.tuned.native.library import takes
 from hsi_lib.models.layers.tuned.native.normalisation import BatchNorm, batch_norm, group_norm
 from hsi_lib.models.layers.tuned.paths import Tunable
@@ -15,6 +21,11 @@ class Linear(nn.Linear, Tunable):
 
 class Conv2d(nn.Conv2d, Tunable):
     padding: tuple[int, ...]
+
+    def _conv_forward(self, input: Tensor, weight: Tensor, bias: Tensor | None) -> Tensor:
+        return torch_conv(
+            input, weight, bias, Geometry(self.stride, self.padding, self.dilation), self.groups
+        )
 
     def _tuned(self, x: Tensor) -> Tensor:
         if self.groups > 1:

@@ -13,7 +13,7 @@ from torch import Tensor, nn
 from torch.nn.grad import conv2d_weight
 
 from hsi_lib.models.layers.tuned.layers import normalise
-from hsi_lib.models.layers.tuned.native.convolution import Depthwise, conv
+from hsi_lib.models.layers.tuned.native.convolution import Depthwise, Geometry, conv, torch_conv
 from hsi_lib.models.layers.tuned.native.library import takes
 from hsi_lib.models.layers.tuned.native.pointwise import AddScaled, gelu
 from hsi_lib.models.layers.tuned.paths import Tunable as Tunable
@@ -45,6 +45,10 @@ class Conv(nn.Conv3d, Tunable):
     bias: nn.Parameter
     padding: tuple[int, ...]
 
+    def forward(self, x: Tensor) -> Tensor:
+        how = Geometry(self.stride, self.padding, self.dilation)
+        return torch_conv(x, self.weight, self.bias, how, self.groups)
+
     def _tuned(self, x: Tensor) -> Tensor:
         n, channels, height, width, bands = x.shape
         spectral = self.kernel_size[:2] == (1, 1)
@@ -70,7 +74,14 @@ class Conv(nn.Conv3d, Tunable):
         weight = self.weight.to(memory_format=torch.channels_last_3d)
         if self.groups == 1:
             return conv(x, weight, self.bias, self.stride, self.padding)
-        return F.conv3d(x, weight, self.bias, self.stride, self.padding, groups=self.groups)
+        return torch_conv(
+            x, weight, self.bias, Geometry(self.stride, self.padding, self.dilation), self.groups
+        )
+
+    def strided(self, x: Tensor, stride: tuple[int, ...]) -> Tensor:
+        """The same kernel at another stride, and without padding."""
+        weight = self.weight.to(memory_format=torch.channels_last_3d)
+        return torch_conv(x, weight, self.bias, Geometry(stride, (0, 0, 0), self.dilation), self.groups)
 
     def _keeps_size(self) -> bool:
         return self.stride == (1, 1, 1) and self.padding == (0, 0, (self.kernel_size[2] - 1) / 2)

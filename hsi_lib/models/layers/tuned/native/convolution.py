@@ -154,11 +154,28 @@ def conv(
     """`F.conv2d` or `F.conv3d`."""
     how = Geometry(_each_axis(stride, weight), _each_axis(padding, weight), _each_axis(dilation, weight))
     if fits(x, weight, bias, weight.shape[1], len(weight)):
-        axes = zip(x.shape[2:], weight.shape[2:], *how, strict=True)
-        grid = [(side + 2 * p - d * (k - 1) - 1) // s + 1 for side, k, s, p, d in axes]
+        grid = _grid(x, weight, how)
         if min(grid) > 0 and _gains(x, weight, grid, how):
             return _Convolve.apply(x, weight, bias, (len(x), len(weight), *grid), how, False)
-    return (F.conv2d if weight.ndim == 4 else F.conv3d)(x, weight, bias, *how)
+    return torch_conv(x, weight, bias, how)
+
+
+def _grid(x: Tensor, weight: Tensor, how: Geometry) -> list[int]:
+    """The sides of the output."""
+    axes = zip(x.shape[2 - weight.ndim :], weight.shape[2:], *how, strict=True)
+    return [(side + 2 * p - d * (k - 1) - 1) // s + 1 for side, k, s, p, d in axes]
+
+
+def torch_conv(x: Tensor, weight: Tensor, bias: Tensor | None, how: Geometry, groups: int = 1) -> Tensor:
+    """torch's own convolution, without a fault of oneDNN in torch 2.13.
+
+    With AVX-512 it gives wrong values and gradients for one input channel, stored channels-last, if the last axis has
+    a stride and its output is one value wide. That value is also the first one at a stride of 1.
+    """
+    convolve = F.conv2d if weight.ndim == 4 else F.conv3d
+    if weight.shape[1] == 1 and how.stride[-1] > 1 and _grid(x, weight, how)[-1] == 1:
+        return convolve(x, weight, bias, *how._replace(stride=(*how.stride[:-1], 1)), groups)[..., :1].clone()
+    return convolve(x, weight, bias, *how, groups)
 
 
 def linear(x: Tensor, weight: Tensor, bias: Tensor | None = None) -> Tensor:
