@@ -63,7 +63,7 @@ def missing_runs(runs: Iterable[Run], store: Store) -> list[Run]:
 
     def is_missing(run: Run) -> bool:
         try:
-            return store.find(run) is None
+            return not store.is_done(run)
         except DamagedRecordError:
             return True
 
@@ -124,6 +124,9 @@ class Batch:
                     f"The record of {run} has only the labelled pixels. It is trained again, to map them all."
                 )
                 self.listener({"event": "note", "text": text})
+            elif self.store.has_wrong_precision(run):
+                text = f"The record of {run} was trained in bf16. It is trained again, in fp32."
+                self.listener({"event": "note", "text": text})
             self.listener({"event": "started", "run": run.id, "label": repr(run)})
             self.executor.start(run, device, self.store)
         except HsiError as error:
@@ -132,7 +135,7 @@ class Batch:
 
     def _has_record(self, run: Run) -> bool:
         try:
-            return self.store.find(run) is not None
+            return self.store.is_done(run)
         except DamagedRecordError as error:
             text = f"{error} The record is now in {self.store.set_aside(run)}, and its run is trained again."
             self.listener({"event": "note", "text": text})

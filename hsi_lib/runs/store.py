@@ -76,6 +76,24 @@ class Store:
                 return Record.read(folder).mapped != "all"
         return False
 
+    def has_wrong_precision(self, run: "Run") -> bool:
+        """Whether the run is a published recipe, which is in fp32, and its record was trained in bf16 unasked.
+
+        Such a record is still read, and counts as early evidence until the run is trained again.
+        """
+        with suppress(DamagedRecordError):
+            if (
+                run.budget == "paper"
+                and run.settings.get("precision") == "auto"
+                and (folder := self.locate(run))
+            ):
+                return Record.read(folder).fields.get("precision") == "bf16"
+        return False
+
+    def is_done(self, run: "Run") -> bool:
+        """Whether the run has a record that training it again would not improve on."""
+        return self.find(run) is not None and not self.has_wrong_precision(run)
+
     def claim(self, run: "Run") -> BaseFileLock | None:
         """The right to train a run, unless another process has it. The system frees it if the holder dies."""
         path = self.work / "locks" / f"{run.id}.lock"
@@ -90,12 +108,12 @@ class Store:
         return lock
 
     def add(self, run: "Run", files: Files) -> Record:
-        """Store a finished run. Its checkpoints, and a record with less of its map, go only once it is written."""
+        """Store a finished run. Its checkpoints, and a record that it improves on, go only once it is written."""
         with atomic(self.folder_of(run)) as draft:
             draft.mkdir()
             for name, data in files.items():
                 (draft / name).write_bytes(data)
-            if self.has_too_little(run):
+            if self.has_too_little(run) or self.has_wrong_precision(run):
                 self.set_aside(run, "replaced")
         shutil.rmtree(self.checkpoints_of(run), ignore_errors=True)
         return Record.read(self.folder_of(run))

@@ -213,6 +213,7 @@ class Method(Predictor):
             "budget": self.budget,
             "seed": self.seed,
             "settings": self.options.model_dump(mode="json"),
+            "precision": self.precision,
             "classes": self.classes_.tolist(),
             "curves": self.curves_,
         }

@@ -32,7 +32,8 @@ class NetworkOptions(Options):
     path: Literal["tuned", "literal"] = "tuned"
     """literal computes the network as its paper writes it, and tuned computes the same function faster."""
     precision: Literal["auto", "fp32", "bf16"] = "auto"
-    """The floating-point format. auto takes bf16 on the tuned path if the hardware has it, and otherwise fp32."""
+    """The floating-point format. auto is fp32 at the `paper` budget. At the others it takes bf16 on the tuned path
+    if the hardware has it."""
     compile: bool | None = None
     """Whether to use torch.compile. `None` uses it if there is a compiler and the run is long enough to repay it."""
 
@@ -87,7 +88,7 @@ class NetworkMethod(Method):
     def precision(self) -> str:
         if self.options.precision != "auto":
             return self.options.precision
-        return "bf16" if self.tuned and has_fast_bf16(self.device) else "fp32"
+        return "bf16" if self.budget != "paper" and self.tuned and has_fast_bf16(self.device) else "fp32"
 
     @property
     def n_parameters(self) -> int:
@@ -137,6 +138,12 @@ class NetworkMethod(Method):
             wanted = steps >= self.compile_from and has_compiler(self.device)
         self.was_compiled = self.was_compiled or bool(wanted)
         return torch.compile(function, dynamic=False) if wanted else function
+
+    def restore(self, folder: Path, description: Mapping[str, Any]) -> Self:
+        """A model predicts in the precision that it was trained in, on any hardware."""
+        if "precision" in description:
+            self.options = self.options.model_copy(update={"precision": description["precision"]})
+        return super().restore(folder, description)
 
     def save_state(self, folder: Path) -> None:
         weights = {
