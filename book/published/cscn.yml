@@ -44,17 +44,26 @@ names:
   kernels_3355: 3×3, then 5×5
   kernels_5533: 5×5, then 3×3
   balanced: CSCN, classes balanced
+  constant: CSCN, constant rate
+  constant_balanced: CSCN, constant rate, classes balanced
   mean: Two encoders, averaged
 # The values, beyond a method's defaults, that are the paper's own: for all rows, for a method's, or for one row.
 options:
   all: {optimiser: [sgd, adam], lr: [1.0e-3, 1.0e-4], weight_decay: [1.0e-3, 1.0e-4], schedule: [poly], keep: [last],
         steps: [600, 241100], epochs: [200, 50], batch_size: [64], patch_size: [16], padding: [reflect],
-        max_labelled: [200000]}
+        max_labelled: [200000], steps_per_tile: [true]}
+  sstn: {masks: [18]}  # these four are from each baseline's own code, for other scenes than Indian Pines
+  gscvit: {heads: [1, 4], groups: [16]}
+  enlfcn: {tile: [305]}
+  ssdgl: {widths: [[96, 128, 192, 256]], decoder_width: [128]}
   cscn: {orders: any, encoders: any, widths: any, kernels: any, fusion_width: any, fusion: any, hd_weight: any, noise: any}
   balanced: {class_balance: [1]}
+  constant: {schedule: [constant]}
+  constant_balanced: {schedule: [constant], class_balance: [1]}
+# The paper does not say whether the learning rate decays, or whether classes are balanced, as three of its baselines' are.
 readings:
-  cscn: [cscn, balanced]  # the paper does not say whether classes are balanced, as three of its baselines' are
-  dual: [dual, mean]  # nor whether the branches' sum is halved, as CPFM's weights halve it at first
+  cscn: [cscn, balanced, constant, constant_balanced]
+  cscn@whu_ohs: [cscn]  # here the authors' code settles both
 tables:
   I:
     caption: F1 from 0 to 1, on the official test tiles.

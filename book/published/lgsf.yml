@@ -22,13 +22,47 @@ names:
   bare: No pairs and no SFOL  # a control of ours
   averaged: R2D on window means  # a control of ours
   window_svm: SVM on window means  # a control of ours
+  linear_svm_minmax: SVM (linear), min–max
+  cnn1d_minmax: 1-D CNN, min–max
+  r2d_minmax: R2D, min–max
+  cnn2d_minmax: 2-D CNN, min–max
+  cnn3d_minmax: 3-D CNN, min–max
+  lgsf_minmax: LGSF, min–max
+  matched_minmax: LGSF, as its removals, min–max
+  ae_2d_minmax: AE_2D, min–max
+  ae_lsf_minmax: AE_LSF, min–max
+  ae_gsf_minmax: AE_GSF, min–max
+  ae_sfol_minmax: AE_SFOL, min–max
+  ae_dcbn_minmax: AE_DCBN, min–max
+  ae_spat_minmax: AE_SPAT, min–max
+  bare_minmax: No pairs and no SFOL, min–max
+  averaged_minmax: R2D on window means, min–max
 # The values, beyond a method's defaults, that are the paper's own: for all rows, for a method's, or for one row.
 options:
+  all: {scaling: [standard, global_minmax]}
   lgsf: {fold: any, local: any, pairs: any, sfol_weight: any, dilated: any}
   ae_spat: {patch_size: [1]}
+  ae_spat_minmax: {patch_size: [1]}
   averaged: {patch_size: [11]}
-  mcm: {pixel_range: [true]}  # the paper gives no scaling, and this is that of MCM's authors
-  linear_svm: {scaling: [standard]}  # the paper gives none
+  averaged_minmax: {patch_size: [11]}
+# The paper names no scaling. The first reading standardises each band, and the second takes the whole cube to [0, 1].
+readings:
+  linear_svm: [linear_svm, linear_svm_minmax]
+  cnn1d: [cnn1d, cnn1d_minmax]
+  r2d: [r2d, r2d_minmax]
+  cnn2d: [cnn2d, cnn2d_minmax]
+  cnn3d: [cnn3d, cnn3d_minmax]
+  lgsf: [lgsf, lgsf_minmax]
+  matched: [matched, matched_minmax]
+  ae_2d: [ae_2d, ae_2d_minmax]
+  ae_lsf: [ae_lsf, ae_lsf_minmax]
+  ae_gsf: [ae_gsf, ae_gsf_minmax]
+  ae_sfol: [ae_sfol, ae_sfol_minmax]
+  ae_dcbn: [ae_dcbn, ae_dcbn_minmax]
+  ae_spat: [ae_spat, ae_spat_minmax]
+  bare: [bare, bare_minmax]
+  averaged: [averaged, averaged_minmax]
+  mcm: [mcm, mcm]  # its MNF components are the same under both
 tables:
   "5":
     caption: Means of three runs, with the scene's predefined split.

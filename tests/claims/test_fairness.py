@@ -100,7 +100,9 @@ def test_an_accuracy_is_refuted_only_by_the_published_recipe():
     ("balanced", "expected"), [(None, "inconclusive"), (84, "does not hold"), (98.4, "holds")]
 )
 def test_an_accuracy_has_to_fail_under_each_reading(balanced, expected):
-    rows = {"cscn": ("cscn", 84)} | (
+    constant = {"schedule": "constant"}
+    rows = {"cscn": ("cscn", 84), "constant": (("cscn", constant), 84)}
+    rows |= {"constant_balanced": (("cscn", constant | {"class_balance": 1}), 84)} | (
         {"balanced": (("cscn", {"class_balance": 1}), balanced)} if balanced else {}
     )
     found = verdict(CSCN, "C2", rows, budget="paper")

@@ -200,6 +200,24 @@ def test_a_tile_is_predicted_as_training_saw_it(name, tiny_scene, tiny_split, ow
     assert np.allclose(found[corner], as_trained[corner], atol=1e-5) == own
 
 
+@pytest.mark.parametrize("per_tile", [False, True])
+def test_each_labelled_tile_can_get_all_the_steps(per_tile, tiny_scene, tiny_split, monkeypatch):
+    model = hsi.create_method("enlfcn", "smoke", 0, "cpu", tile=12, steps=2, steps_per_tile=per_tile)
+    seen, loss = [], model.loss
+    monkeypatch.setattr(model, "loss", lambda *batch: seen.append(len(batch[1].targets)) or loss(*batch))
+    model.fit(tiny_scene.cube, tiny_split.train_labels)
+    assert (sum(seen) == 2 * np.count_nonzero(tiny_split.train_labels)) == per_tile == (len(seen) > 2)
+
+
+def test_the_paper_budget_has_what_the_authors_code_has():
+    def settings(method, scene):
+        return hsi.Run(method, scene, "cscn", "paper").settings
+
+    assert settings("mcm", "pavia_university")["pixel_range"]
+    assert settings("enlfcn", "pavia_university")["steps_per_tile"]
+    assert all(settings(name, "berlin")["tile_statistics"] for name in ("enlfcn", "clsje", "sahrnet"))
+
+
 def test_enlfcn_has_tile_statistics_only_where_there_are_tiles():
     def run(scene, **options):
         return hsi.Run("enlfcn", scene, "cscn", options=options)

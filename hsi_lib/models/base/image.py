@@ -28,7 +28,7 @@ CONTEXT = 32  # pixels that a tile sees of its neighbours
 KEPT_VALUES = 2**28  # of tiles that stay on a GPU between their steps: about 1 GB in fp32
 CROPS_A_WINDOW = 10  # along a side, in prediction
 NO_CROPS: dict[str, Any] = {"crop_side": None, "crop_batch": 32, "crop_repeats": 3}
-NO_TILES: dict[str, Any] = {"tile_statistics": False}
+NO_TILES: dict[str, Any] = {"tile_statistics": False, "steps_per_tile": False}
 
 
 class ImageOptions(RecipeOptions):
@@ -36,6 +36,8 @@ class ImageOptions(RecipeOptions):
 
     steps: PositiveInt = 600
     """The number of training steps. Each sees one image, or one tile of it. On crops, see crop_repeats."""
+    steps_per_tile: bool = False
+    """Whether each tile with training pixels gets that many steps, which makes the option steps a number of epochs."""
     tile: int = Field(1400, ge=8)
     """An image with a side longer than this many pixels is cut into tiles, or into crops if crop_side is set."""
     tile_statistics: bool = False
@@ -147,8 +149,11 @@ class ImageMethod(RecipeMethod):
         if side := self._crop_side(grid):
             steps, longest = o.steps * o.crop_repeats * self._crop_batch(side), side
         else:
-            steps, longest = o.steps, o.tile
+            steps, longest = self._tile_steps(math.prod(tiles_along(grid, o.tile))), o.tile
         return steps * math.prod(min(length, longest) for length in grid[1:])
+
+    def _tile_steps(self, n_tiles: int) -> int:
+        return self.options.steps * (n_tiles if getattr(self.options, "steps_per_tile", False) else 1)
 
     def _crop_side(self, grid: tuple[int, ...]) -> int | None:
         side = getattr(self.options.on_grid(grid), "crop_side", None)  # a user's options need not have it
@@ -201,7 +206,7 @@ class ImageMethod(RecipeMethod):
     def learn_whole(self, task: Task, trainer: Trainer) -> None:
         """Train on the whole image, or on one tile of it a step."""
         tiles, weights = self._labelled_tiles(task), self.class_weights(task)
-        loss = self.compiled(self.loss, self.options.steps)
+        loss = self.compiled(self.loss, self._tile_steps(len(tiles)))
         size = (
             math.prod(side.stop - side.start + CONTEXT for side in (tiles[0].rows, tiles[0].cols))
             * self.n_features
@@ -231,7 +236,7 @@ class ImageMethod(RecipeMethod):
             epoch, position = divmod(step, count)
             return losses(int(trainer.random(epoch).permutation(count)[position]))
 
-        self._learn_steps(trainer, self.options.steps, of_step)
+        self._learn_steps(trainer, self._tile_steps(count), of_step)
 
     def _learn_steps(self, trainer: Trainer, steps: int, losses: Callable[[int], dict[str, Tensor]]) -> None:
         self.create_network()

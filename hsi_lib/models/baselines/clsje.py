@@ -186,6 +186,7 @@ class CLSJENetwork(nn.Module):
 class CLSJEOptions(FreeNetOptions):
     lr: PositiveFloat = 5e-3
     steps: PositiveInt = 600
+    tile_statistics: bool = True
 
 
 class CLSJE(PyramidBaseline):

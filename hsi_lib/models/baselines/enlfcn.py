@@ -115,6 +115,7 @@ class ENLFCNOptions(ImageBaselineOptions):
     weight_decay: NonNegativeFloat = 2e-5
     schedule: ScheduleName = "constant"
     steps: PositiveInt = 1800
+    steps_per_tile: bool = True
     tile: int = Field(256, ge=8)
     """An image with a side longer than this many pixels is cut into tiles, as the authors do too. The memory that
     attention needs grows with the cube of the side."""
@@ -126,7 +127,7 @@ class ENLFCN(ImageBaseline):
     title = "ENL-FCN"
     citation = "Shen et al., 2020"
     options_type = ENLFCNOptions
-    budgets = image_budgets({"attention_width": 4}, lr=2e-2)
+    budgets = image_budgets({"attention_width": 4, "steps_per_tile": False}, lr=2e-2, steps_per_tile=False)
     rewrites = (
         ImageBaseline.rewrites[0],
         "A grouped convolution is a depthwise one summed over each group, and a depthwise convolution's gradients "

@@ -4,7 +4,7 @@ The covariance of the bands in each of several nested windows is an image to cla
 
 Departures: as in LGSF's tables, the classifier and the default recipe are LGSF's, so the windows are those of 3 to 11
 pixels. They are the channels of one image, where the authors let each vote. The 20 MNF components are scaled over the
-scene. The authors then rescale each pixel, which here is the option `pixel_range`.
+scene, and then each pixel is rescaled, both as in the code of MCM's authors. LGSF gives neither.
 """
 
 import torch
@@ -49,7 +49,7 @@ class MCMNetwork(nn.Module):
 class MCMOptions(LGSFProtocol):
     implied = {"pixel_range": False}
 
-    pixel_range: bool = False
+    pixel_range: bool = True
     """Whether each pixel's components are stretched from −1 to 1, as in the authors' code. Without it, a few windows
     with very bright pixels can upset the batch normalisation."""
     patch_size: int = Field(11, ge=3, le=129)
@@ -62,7 +62,10 @@ class MCM(PatchBaseline):
     title = "MCM"
     citation = "He et al., 2018"
     options_type = MCMOptions
-    budgets = patch_budgets({"patch_size": 5, "components": 6}, lr=1e-2, epochs=30, augment=False)
+    budgets = patch_budgets(
+        {"patch_size": 5, "components": 6, "pixel_range": False},
+        lr=1e-2, epochs=30, augment=False, pixel_range=False,
+    )  # fmt: skip
     rewrites = ("The classifier runs on LGSF's tuned path.",)
     predict_batch = 256
 

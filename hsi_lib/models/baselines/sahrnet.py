@@ -50,6 +50,7 @@ class SAHRNetOptions(StagedOptions):
     lr: PositiveFloat = 1e-4
     weight_decay: NonNegativeFloat = 1e-4
     schedule: ScheduleName = "poly"
+    tile_statistics: bool = True
     class_balance: float = Field(0.5, ge=0, le=1)
 
 

@@ -1,5 +1,6 @@
 """The settings for a scene that LGSF's pages share. On Pavia University every model has its authors' size."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from hsi_lib.models.base.recipes import NO_AIDS
@@ -25,3 +26,14 @@ LAPTOP_OPTIONS: dict[str, dict[str, dict[str, Any]]] = {
 def scene_options(method: str, scene: str, budget: str) -> dict[str, Any]:
     """The options in which LGSF or one of its baselines departs from its recipe on this scene."""
     return dict(LAPTOP_OPTIONS.get(scene, {}).get(method, {})) if budget == "laptop" else {}
+
+
+def minmax_reading(
+    rows: Mapping[str, tuple[str, Mapping[str, Any]]],
+) -> dict[str, tuple[str, dict[str, Any]]]:
+    """The same rows on a cube that one minimum and one maximum take to [0, 1] (D7). It changes nothing for MCM."""
+    return {
+        f"{key}_minmax": (method, {**options, "scaling": "global_minmax"})
+        for key, (method, options) in rows.items()
+        if method != "mcm"
+    }
