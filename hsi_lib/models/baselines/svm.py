@@ -44,7 +44,11 @@ def fit_rbf_svc(
     seed: int = 0,
     against: str = "one",
 ) -> Any:
-    """The SVC with the most pixels right in cross-validation. `gammas` are multiples of scikit-learn's "scale"."""
+    """The SVC with the most pixels right in cross-validation. `gammas` are multiples of scikit-learn's "scale".
+
+    A class with fewer pixels than folds hardly counts there, so of the settings within 1% of the best, the
+    first that predicts it is taken.
+    """
     from sklearn.metrics.pairwise import euclidean_distances
     from sklearn.multiclass import OneVsRestClassifier
     from sklearn.svm import SVC
@@ -69,8 +73,17 @@ def fit_rbf_svc(
             for j, penalty in enumerate(penalties):
                 model = machine(C=penalty, kernel="precomputed").fit(known, truth[~held])
                 right[i, j] += np.sum(model.predict(asked) == truth[held])
-    best_gamma, best_penalty = divmod(int(right.argmax()), len(penalties))
-    return machine(C=penalties[best_penalty], gamma=gammas[best_gamma] * scale).fit(features, targets)
+
+    def fitted(index: int) -> Any:
+        i, j = divmod(index, len(penalties))
+        return machine(C=penalties[j], gamma=gammas[i] * scale).fit(features, targets)
+
+    rare = np.bincount(targets)[targets] < folds
+    ranked = np.argsort(-right, axis=None, kind="stable").tolist()
+    for model in (fitted(index) for index in ranked if right.flat[index] >= 0.99 * right.max()):
+        if not rare.any() or set(targets[rare]) <= set(model.predict(features[rare])):
+            return model
+    return fitted(ranked[0])
 
 
 class SVM(EstimatorMethod):
