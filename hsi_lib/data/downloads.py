@@ -1,13 +1,12 @@
 """Downloads, through pooch. A file gets its name only once it has been checked, so the cache holds no partial file."""
 
-import logging
 import shutil
 import sys
+import tempfile
 import zipfile
 import zlib
 from collections.abc import Callable
 from pathlib import Path, PurePosixPath
-from typing import Any
 from urllib.parse import urlsplit
 
 from hsi_lib.data.editions import file_difference
@@ -28,19 +27,17 @@ class _WrongFile(ValueError):
 def _retrieve(url: str, file: SceneFile, folder: Path) -> None:
     import pooch
 
-    def download(address: str, draft: str, registry: Any) -> None:
-        pooch.HTTPDownloader(progressbar=sys.stderr.isatty(), chunk_size=2**16, timeout=TIMEOUT)(
-            address, draft, registry
-        )
-        with Path(draft).open("rb") as stream:
+    download = pooch.HTTPDownloader(progressbar=sys.stderr.isatty(), chunk_size=2**16, timeout=TIMEOUT)
+    folder.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix=".partial-", dir=folder) as scratch:
+        download(url, draft := Path(scratch, file.name), None)
+        with draft.open("rb") as stream:
             what = stand_in(stream.read(4096))
         if what:
             raise _WrongFile(f"sent {what} in place of the file")
-        if difference := file_difference(Path(draft), file):
+        if difference := file_difference(draft, file):
             raise _WrongFile(f"sent a wrong or cut-off file: {difference}")
-
-    pooch.get_logger().setLevel(logging.WARNING)
-    pooch.retrieve(url, file.checksum, file.name, folder, downloader=download)
+        draft.replace(folder / file.name)
 
 
 def _failure(error: Exception) -> str:

@@ -111,8 +111,9 @@ def test_mirrors_are_tried_in_order_and_the_cache_comes_first(server, capsys):
     assert server.asked == paths and "Served: 2 × 3 pixels" in capsys.readouterr().out
 
 
-def test_a_damaged_file_in_the_cache_is_refused_and_fetched_again(server):
-    folder = declare([server.address + "/good"])
+@pytest.mark.parametrize("known", [{}, {"checksum": None}])
+def test_a_damaged_file_in_the_cache_is_refused_and_fetched_again(server, known):
+    folder = declare([server.address + "/good"], **known)
     fetch_scene("served")
     (folder / "scene.npz").write_bytes(CONTENT[:-9])
     with pytest.raises(hsi.HsiError, match="damaged, or another edition"):
