@@ -1,12 +1,15 @@
 """Scores, all from one confusion matrix whose rows are the truth. They are fractions, not percentages."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from hsi_lib.errors import HsiError
 
 METRICS = {"oa": "OA", "aa": "AA", "kappa": "κ", "f1": "Macro F1"}
+MOST_CLASSES = 10_000
+PIECE = 2**22  # pixels that are compared at a time, for stacks of thousands of tiles
 
 
 def _ratio(part: np.ndarray, whole: np.ndarray) -> np.ndarray:
@@ -21,7 +24,7 @@ class Scores:
     macro F1 average over the classes that have test pixels. A pixel that is given any other class is wrong.
     """
 
-    classes: tuple[int, ...]
+    classes: tuple[Any, ...]  # ids, or names
     confusion: np.ndarray
 
     @property
@@ -81,31 +84,71 @@ class Scores:
         )
 
 
-def evaluate(prediction: np.ndarray, labels: np.ndarray) -> Scores:
+def _classes_in(values: np.ndarray, what: str) -> np.ndarray:
+    """The different values, as names or as whole numbers."""
+    if values.dtype.kind not in "buifU":
+        raise HsiError(
+            f"Some values in {what} are missing, or they mix names with numbers. Mend or remove them."
+        )
+    pieces = np.array_split(values, 1 + values.size // PIECE)
+    found = np.unique(np.concatenate([np.unique(piece) for piece in pieces]))
+    if found.dtype.kind == "U":
+        return found
+    if not np.isfinite(found).all() or (found != np.rint(found)).any():
+        raise HsiError(f"There are values in {what} that are neither whole numbers nor class names.")
+    return found.astype(np.int64)
+
+
+def _flat(values: Any) -> np.ndarray:
+    """Python objects, in which pandas keeps text, become numbers or text."""
+    flat = np.asarray(values).reshape(-1)
+    if flat.dtype == object and len({isinstance(value, str) for value in flat}) == 1:
+        return np.array(flat.tolist())
+    return flat
+
+
+def evaluate(prediction: np.ndarray, labels: np.ndarray, *, unlabelled: int | str | None = None) -> Scores:
     """Compare a predicted map with the true labels, and return the `Scores`.
 
     Parameters
     ----------
     prediction
-        The predicted class id of each pixel.
+        The predicted class id or class name of each pixel.
     labels
-        The true class ids, such as `split.test_labels`. Pixels with the label 0 are not scored.
+        The true classes, such as `split.test_labels`. Pixels that are masked or have the label 0 are not scored.
+    unlabelled
+        The label that is not scored. Give -1 if 0 is a class, as it is among the targets of `PatchDataset`. Where
+        0 could be either, you are asked for this.
     """
-    prediction, labels = np.asarray(prediction), np.asarray(labels)
-    if prediction.shape != labels.shape:
-        raise HsiError(f"The prediction has the shape {prediction.shape}, and the labels {labels.shape}.")
-    if not labels.any():
-        raise HsiError("There is no labelled pixel to score: the labels are all 0.")
-    pairs: dict[tuple[int, int], int] = {}
-    flat_labels, flat_prediction = labels.reshape(-1), prediction.reshape(-1)
-    for start in range(0, labels.size, 2**22):  # in pieces, for stacks of thousands of tiles
-        truth, guess = flat_labels[start : start + 2**22], flat_prediction[start : start + 2**22]
-        codes = (truth[truth > 0].astype(np.int64) << 32) + guess[truth > 0].astype(np.uint32)
-        for code, count in zip(*np.unique(codes, return_counts=True), strict=True):
-            pair = divmod(int(code), 2**32)
-            pairs[pair] = pairs.get(pair, 0) + int(count)
-    classes = sorted({label for pair in pairs for label in pair})
+    if np.shape(prediction) != np.shape(labels):
+        raise HsiError(
+            f"The prediction has the shape {np.shape(prediction)}, and the labels {np.shape(labels)}."
+        )
+    guess, truth = _flat(prediction), _flat(labels)
+    if is_masked := np.ma.is_masked(labels):
+        shown = ~np.ma.getmaskarray(labels).reshape(-1)
+        guess, truth = guess[shown], truth[shown]
+    guessed, true = _classes_in(guess, "the prediction"), _classes_in(truth, "the labels")
+    if (by_name := true.dtype.kind == "U") != (guessed.dtype.kind == "U"):
+        raise HsiError("Of the prediction and the labels, one has class names and one numbers. Use one kind.")
+    if unlabelled is None and not by_name and len(true):
+        # In a map, 0 is predicted where there is no data. In a list, it may as well be the first class.
+        if true[0] < 0 or (true[0] == 0 and (0 in guessed and (is_masked or np.ndim(labels) == 1))):
+            raise HsiError(
+                f"It is not clear which label means no class. Give unlabelled={min(true[0], -1)} if 0 is a class, as "
+                "it is among targets that count from 0, or unlabelled=0 if it is not."
+            )
+        unlabelled = 0
+    classes = np.union1d(guessed, true)
+    if len(classes) > MOST_CLASSES:
+        raise HsiError(
+            f"The prediction and the labels have {len(classes):,} different values. Are these classes?"
+        )
     confusion = np.zeros((len(classes), len(classes)), dtype=np.int64)
-    for (true_label, guessed_label), count in pairs.items():
-        confusion[classes.index(true_label), classes.index(guessed_label)] = count
-    return Scores(tuple(classes), confusion)
+    for start in range(0, truth.size, PIECE):
+        pair = truth[start : start + PIECE], guess[start : start + PIECE]
+        scored = pair[0] != unlabelled
+        np.add.at(confusion, tuple(np.searchsorted(classes, each[scored]) for each in pair), 1)
+    if not (met := confusion.any(axis=0) | confusion.any(axis=1)).any():
+        raise HsiError("There is no labelled pixel to score.")
+    return Scores(tuple(classes[met].tolist()), confusion[np.ix_(met, met)])

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -27,14 +28,39 @@ def test_scores_agree_with_scikit_learn(pairs):
     np.testing.assert_allclose(scores.recall, recall)
 
 
+def test_names_are_scored_as_they_come_from_numpy_or_pandas():
+    truth, guess = ["oak", "ash", "oak", "elm"], ["oak", "oak", "oak", "elm"]
+    for kind in (np.array, pd.Series, pd.Categorical):
+        scores = hsi.evaluate(kind(guess), kind(truth))
+        assert scores.classes == ("ash", "elm", "oak") and scores.recall.tolist() == [0, 1, 1]
+
+
+def test_targets_that_count_from_0_are_asked_about_and_then_all_scored():
+    guess = np.array([0, 1, 1, 0, 2])
+    for truth, mark in (([0, 0, 1, 1, 2], -1), ([0, 0, 1, 1, -100], -100)):
+        with pytest.raises(hsi.HsiError, match=f"unlabelled={mark} if 0 is a class"):
+            hsi.evaluate(guess, truth)
+        assert hsi.evaluate(guess, truth, unlabelled=mark).confusion[:2, :2].tolist() == [[1, 1], [1, 1]]
+    assert hsi.evaluate(guess, [0, 0, 1, 1, 2], unlabelled=0).support.sum() == 3
+
+
+def test_masked_labels_are_not_scored():
+    assert hsi.evaluate([1, 2, 2], np.ma.masked_equal([1, 2, 255], 255)).confusion.tolist() == [
+        [1, 0],
+        [0, 1],
+    ]
+
+
 def test_a_prediction_into_a_class_with_no_test_pixel_is_an_error():
     scores = hsi.evaluate(np.array([1, 3, 2, 2]), np.array([1, 1, 2, 2]))
     assert (scores.oa, scores.aa, scores.classes) == (0.75, 0.75, (1, 2, 3))
 
 
 @pytest.mark.parametrize(
-    ("labels", "cause"), [(np.zeros(3, int), "no labelled pixel"), (np.ones(4, int), "shape")]
-)
+    ("labels", "cause"),
+    [(np.zeros(3, int), "no labelled pixel"), (np.ones(4, int), "shape"), (["a", "b", "a"], "one kind"),
+     ([1, 0.7, 2], "whole numbers"), ([1, np.nan, 2], "whole numbers"), (["a", None, "b"], "missing")],
+)  # fmt: skip
 def test_nothing_to_score_is_refused(labels, cause):
     with pytest.raises(hsi.HsiError, match=cause):
         hsi.evaluate(np.ones(3, int), labels)

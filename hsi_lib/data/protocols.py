@@ -5,6 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal
 
+import numpy as np
+
 from hsi_lib.data import splits
 from hsi_lib.data.scene import Scene
 from hsi_lib.errors import HsiError
@@ -23,6 +25,15 @@ RULES: dict[str, Callable[..., splits.Split]] = {
         splits.scattered,
     )
 }
+
+
+def _plain(value: Any) -> Any:
+    """NumPy's numbers as Python's, and any sequence as a list, so that equal settings give one run id."""
+    if isinstance(value, list | tuple | range | np.ndarray) and np.ndim(value):
+        return [_plain(item) for item in value]
+    if isinstance(value, float | np.floating):  # by its digits: float32's 0.1 is 0.1. And 5.0 pixels are 5
+        return int(value) if value >= 1 and value.is_integer() else float(str(value))
+    return value.item() if isinstance(value, np.generic | np.ndarray) else value
 
 
 @dataclass(init=False)
@@ -49,7 +60,8 @@ class Protocol:
         defaults = {name: p.default for name, p in parameters.items() if name not in ("scene", "seed")}
         for name in settings.keys() - defaults.keys():
             raise HsiError.unknown("setting", name, [*defaults, "validation"], f"of the rule {rule}")
-        self.settings = {"rule": rule, **defaults, **settings, "validation": validation}
+        given = {"rule": rule, **defaults, **settings, "validation": validation}
+        self.settings = {name: _plain(value) for name, value in given.items()}
         for name in (name for name, default in defaults.items() if default is inspect.Parameter.empty):
             if not isinstance(self.settings[name], list):
                 raise HsiError(f"The rule {rule} needs {name}=[...], a list with one number for each class.")

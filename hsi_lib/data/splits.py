@@ -81,7 +81,9 @@ def _draw(scene: Scene, wanted: Callable[[int, int], int], seed: int) -> Split:
     labels, random = _usable(scene), np.random.RandomState(seed)
     role = np.ascontiguousarray((labels > 0) * np.uint8(TEST))
     for label, size in class_sizes(labels).items():
-        count = max(1, min(wanted(label, size), size - 1))
+        if (count := wanted(label, size)) % 1:
+            raise HsiError(f"A number of training pixels is a whole number, not {count}.")
+        count = max(1, min(int(count), size - 1))
         role.reshape(-1)[random.permutation(np.flatnonzero(labels == label))[:count]] = TRAIN
     return Split(scene.labels, role)
 
@@ -109,7 +111,7 @@ def stratified(
     rounding
         How a share becomes a whole number: "up", "down", "nearest_even", or "below" for the next smaller one.
     minimum
-        The fewest training pixels of a class.
+        The fewest training pixels of a class. One pixel is always left for testing.
     """
     if rounding not in ROUNDING:
         raise HsiError.unknown("rounding", rounding, ROUNDING)
@@ -130,13 +132,27 @@ def per_class(scene: Scene, train: int = 50, seed: int = 0, small: int | Literal
         The random seed. The same seed always gives the same result.
     small
         With "half", at most half of a class is taken. If it is a number, a class of `train` pixels or fewer gives
-        that many instead.
+        that many instead, or all but one if it has no more.
     """
     if train < 1:
         raise HsiError(f"train is a number of pixels for each class, at least 1, not {train!r}.")
     if small == "half":
         return _draw(scene, lambda _, size: min(train, size // 2), seed)
     return _draw(scene, lambda _, size: train if size > train else small, seed)
+
+
+def _counted(scene: Scene, wanted: Mapping[int, int], seed: int) -> Split:
+    """Numbers that were given for each class are met exactly, or refused."""
+    sizes = class_sizes(_usable(scene))
+    if unmet := [label for label, count in wanted.items() if not 0 < count < sizes.get(label, 0)]:
+        listed = "; ".join(
+            f"{wanted[label]} of the {sizes.get(label, 0)} pixels of class {label}" for label in unmet
+        )
+        raise HsiError(
+            f"A class needs a pixel to train on and one to test, so {scene.name!r} cannot train on {listed}. Change "
+            "those counts, leave the classes out with some_classes, or use per_class, which takes at most half."
+        )
+    return _draw(scene, lambda label, _: wanted.get(label, 1), seed)
 
 
 def counts(scene: Scene, train: Sequence[int] | Mapping[int, int], seed: int = 0) -> Split:
@@ -154,7 +170,7 @@ def counts(scene: Scene, train: Sequence[int] | Mapping[int, int], seed: int = 0
     wanted = train if isinstance(train, Mapping) else dict(zip(scene.classes, train, strict=False))
     if len(train) != scene.n_classes or set(wanted) != set(scene.classes):
         raise HsiError(f"Give one training count for each class of {scene.name!r}: {scene.classes}.")
-    return _draw(scene, lambda label, _: wanted[label], seed)
+    return _counted(scene, wanted, seed)
 
 
 def some_classes(scene: Scene, classes: Sequence[int], train: Sequence[int], seed: int = 0) -> Split:
@@ -175,8 +191,7 @@ def some_classes(scene: Scene, classes: Sequence[int], train: Sequence[int], see
         raise HsiError(
             f"Give classes of {scene.name!r}, from {scene.classes}, and a training count for each."
         )
-    wanted = dict(zip(classes, train, strict=True))
-    split = _draw(scene, lambda label, _: wanted.get(label, 1), seed)
+    split = _counted(scene, dict(zip(classes, train, strict=True)), seed)
     return Split(split.labels, split.role * np.isin(scene.labels, classes))
 
 
@@ -347,7 +362,8 @@ def hold_out(split: Split, validation: float | int, seed: int = 0) -> Split:
         The random seed. The same seed always gives the same result.
     """
     pool = np.flatnonzero(split.role == TEST)
-    count = validation if isinstance(validation, int) else int(_share(validation, "validation") * len(pool))
+    is_count = isinstance(validation, int | np.integer)
+    count = int(validation if is_count else _share(validation, "validation") * len(pool))
     if not 0 <= count < len(pool):
         raise HsiError(f"{count} validation pixels cannot be taken from {len(pool)} test pixels.")
     role = split.role.copy()

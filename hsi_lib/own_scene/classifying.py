@@ -171,7 +171,7 @@ def classify(
                     str(error).partition(". ")[0].rstrip(".")
                 )  # without its advice, which is for --split blocks
                 check = f"How far the score overestimates the accuracy on new ground could not be measured. {cause}."
-        scores = evaluate(prediction, roles.test_labels)
+        scores = evaluate(prediction, roles.test_labels, unlabelled=0)
         result = Classification(
             folder, scene, model, prediction, confidence, scores, notes, card, holdout, near, check
         )

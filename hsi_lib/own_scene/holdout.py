@@ -69,7 +69,7 @@ def hold_out(scene: Scene, model: Method, kind: str | None, train: float | None)
             kind, splits.fixed(scene), "The held-out pixels are the test labels that came with the scene."
         )
     train = PER_CLASS if train is None else train
-    if not isinstance(train, int | float) or not (
+    if not isinstance(train, int | float | np.number) or not (
         0 < train < 1 or (train >= 1 and float(train).is_integer())
     ):
         raise HsiError(

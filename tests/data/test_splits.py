@@ -128,3 +128,29 @@ def test_scalers_do_what_they_say_despite_a_constant_band():
     np.testing.assert_allclose(np.cov(scaled["whiten"].T, ddof=0), np.diag([1, 1, 1, 1, 0]), atol=1e-3)
     ranged = fit_scaler(spectra, "pca_range", components=2)(spectra)
     np.testing.assert_allclose([ranged.min(axis=0), ranged.max(axis=0)], [[-1, -1], [1, 1]], atol=1e-4)
+
+
+def test_counts_that_a_class_cannot_meet_are_refused(indian_pines):
+    for split in (
+        lambda: hsi.splits.counts(indian_pines, [50] * 16),
+        lambda: hsi.splits.counts(indian_pines, [20] * 16),
+        lambda: hsi.splits.counts(indian_pines, [5] * 8 + [0] + [5] * 7),
+        lambda: hsi.splits.some_classes(indian_pines, [2, 9], [50, 50]),
+    ):
+        with pytest.raises(hsi.HsiError, match="of the 20 pixels of class 9"):
+            split()
+    assert hsi.splits.counts(indian_pines, [19] * 16).sizes[0] == 19 * 16
+
+
+@pytest.mark.parametrize(
+    "rule, plain, given",
+    [("per_class", {"train": 5, "validation": 7}, {"train": np.int64(5), "validation": np.uint8(7)}),
+     ("per_class", {"train": 5}, {"train": np.linspace(5, 10, 2)[0]}),
+     ("stratified", {"train": 0.1}, {"train": np.float32(0.1)}),
+     ("counts", {"train": [3, 4, 5]}, {"train": np.arange(3, 6)}),
+     ("some_classes", {"classes": [1, 2], "train": [3, 3]}, {"classes": range(1, 3), "train": (np.int8(3), 3)})],
+)  # fmt: skip
+def test_numpys_numbers_make_the_same_run(tiny_scene, rule, plain, given):
+    first, second = (hsi.Run("svm", tiny_scene, hsi.Protocol(rule, **each)) for each in (plain, given))
+    assert (first.id, first.protocol) == (second.id, second.protocol)
+    np.testing.assert_array_equal(first.rule.split(tiny_scene).role, second.rule.split(tiny_scene).role)
