@@ -3,7 +3,7 @@
 import re
 from urllib.parse import unquote
 
-_CITATION = r"\[[^\]]*\]\(\.\./\.\./book/references\.bib#(\w+)\)"
+_CITATION = r"\[[^\]]*\]\((?:\.\./)+book/references\.bib#(\w+)\)"
 _TARGET = re.compile(r"(?<=\]\()(?![a-z]+:)([^()#\s]*)(?:#([^()\s]+))?(?=\))")
 
 
@@ -16,7 +16,7 @@ def site_links(markdown: str) -> str:
     """A link to an entry of `references.bib` becomes a citation. On the site, `book` is the top folder."""
 
     def target(found: re.Match[str]) -> str:
-        return found[1].replace("../../book/", "../../") + (f"#{slug(found[2])}" if found[2] else "")
+        return re.sub(r"^((?:\.\./)+)book/", r"\1", found[1]) + (f"#{slug(found[2])}" if found[2] else "")
 
     markdown = re.sub(rf"\({_CITATION}\)", r"{cite:p}`\1`", markdown)
     return _TARGET.sub(target, re.sub(_CITATION, r"{cite:t}`\1`", markdown))

@@ -15,6 +15,7 @@ from hsi_lib.errors import HsiError
 from hsi_lib.files import atomic, write_file
 from hsi_lib.paths import PROJECT_FOLDERS, bundled_root
 from hsi_lib.progress import Display
+from hsi_lib.publishing.carrying import carry_files, hide_folders
 from hsi_lib.publishing.jobs import Job
 from hsi_lib.publishing.links import site_links
 from hsi_lib.publishing.pages import executions
@@ -112,6 +113,8 @@ def build_site(
     with closing(executions(jobs, results, display)) as ended:
         for job, execution in ended:
             page = source / "notebooks" / f"{job.notebook.name}.ipynb"
+            hide_folders(execution.notebook, root, results)
+            carry_files(execution.notebook, job.notebook.path, root, source)
             write_file(page, _for_the_site(execution.notebook))
             if execution.error:
                 raise HsiError(
@@ -134,6 +137,7 @@ def build_site(
         write_file(build / "build.log", output)
         first = next((line for line in output.splitlines() if re.search("WARNING|ERROR|Error", line)), "")
         raise HsiError(f"The site did not build cleanly. {first.strip()} See {build / 'build.log'}")
+    write_file(draft / "_build" / "html" / ".nojekyll", "")  # or GitHub Pages would leave out `_static`
     shutil.rmtree(build / "html", ignore_errors=True)
     (draft / "_build" / "html").rename(build / "html")
     shutil.rmtree(draft, ignore_errors=True)
