@@ -48,10 +48,11 @@ class Probe(hsi.PatchMethod):
 """
 RUNS = """
 options = {"patch_size": 3, "epochs": epochs, "batch_size": 64}  # one step an epoch
-results = hsi.collect(hsi.grid([("probe", options)], "synthetic", "cscn", "smoke", seeds), device)
+runs = hsi.grid([("probe", options)], "synthetic", "cscn", "smoke", seeds)
 """
 SHOW = """
 import sys
+results = hsi.collect(runs, device)
 print(repr(folder), sys.executable, results, sep="\\n")
 hsi.report.Table.of([{"Seed": record["seed"], "Name": "=1+1"} for record in results], name="seeds")
 """
@@ -71,7 +72,8 @@ class Probe:
         self.results, self.notebook = folder / "results", folder / "probe.ipynb"
         folder.mkdir(parents=True, exist_ok=True)
         cells = [nbformat.v4.new_code_cell(source) for source in (PARAMETERS, METHOD, RUNS, SHOW)]
-        cells[0].metadata["tags"] = ["parameters"]
+        for cell, tag in zip(cells, ("parameters", "runs", "runs"), strict=False):
+            cell.metadata["tags"] = [tag]
         nbformat.write(nbformat.v4.new_notebook(cells=cells), self.notebook)
 
     def order(self, seed, what):

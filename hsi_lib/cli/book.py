@@ -14,6 +14,8 @@ Pairs = Annotated[list[tuple[str, str]] | None, pair_flag("--parameter")]
 
 
 def _parameters(pairs: list[tuple[str, str]] | None, **flags: Any) -> dict[str, Any]:
+    from hsi_lib.publishing.values import Typed
+
     given = {key: value for key, value in flags.items() if value is not None}
     for key in ("scene", "budget"):
         if isinstance(given.get(key), list):
@@ -21,7 +23,7 @@ def _parameters(pairs: list[tuple[str, str]] | None, **flags: Any) -> dict[str, 
     for key, value in pairs or ():
         if key in given:
             raise HsiError(f"The parameter {key} is given twice.")
-        given[key] = value
+        given[key] = Typed(value)
     return given
 
 

@@ -15,18 +15,13 @@ OptionPairs = Annotated[list[tuple[str, str]] | None, pair_flag("--option")]
 
 
 def _options(pairs: list[tuple[str, str]]) -> dict[str, Any]:
-    import yaml
+    from hsi_lib.publishing.values import read_value
 
     options = {}
     for name, text in pairs:
         if name in options:
             raise HsiError(f"The option {name} is given twice.")
-        try:
-            options[name] = yaml.safe_load(text)
-        except yaml.YAMLError:
-            raise HsiError(
-                f"The option {name} has the value {text!r}. Write it like 9, true or [32, 64]."
-            ) from None
+        options[name] = read_value(text, name)
     return options
 
 

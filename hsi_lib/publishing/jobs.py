@@ -1,18 +1,17 @@
 """A job is a notebook with one set of parameters. The command line and a YAML file both come down to a list of them."""
 
 import itertools
-import json
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from pprint import pformat
 from typing import Any
-
-import yaml
 
 from hsi_lib.errors import HsiError
 from hsi_lib.paths import find_project
 from hsi_lib.publishing.notebooks import Notebook, select_notebooks
+from hsi_lib.publishing.values import read_document
 from hsi_lib.runs.record import digest
 
 STANDARD = ("scene", "budget", "seeds", "device")  # among many notebooks, these go to those that have them
@@ -41,43 +40,27 @@ class Job:
             for k in STANDARD[:2]
             if k in self.parameters
         )
-        return "-".join([self.notebook.name, *words, digest(dict(self.parameters))[:6]]) + ".ipynb"
-
-
-class _NoRepeats(yaml.SafeLoader):
-    """YAML keeps the last of two equal keys without a word. That is how a forgotten dash loses a set."""
-
-    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict:
-        keys = [key.value for key, _ in node.value]
-        for i, (key, _) in enumerate(node.value):
-            if key.value in keys[:i]:
-                raise yaml.MarkedYAMLError(problem=f"{key.value} is given twice", problem_mark=key.start_mark)
-        return super().construct_mapping(node, deep)
+        return "-".join([self.notebook.name, *words, digest(pformat(dict(self.parameters)))[:6]]) + ".ipynb"
 
 
 def read_parameter_sets(path: Path) -> list[dict[str, Any]]:
     """A YAML list of mappings, or one mapping. The key `notebook` says what a set is for."""
     try:
-        sets = yaml.load(path.read_bytes(), _NoRepeats)
+        sets = read_document(path.read_bytes(), str(path))
     except OSError as error:
         raise HsiError(f"Could not read {path}: {error.strerror}.") from None
-    except yaml.reader.ReaderError:
-        raise HsiError(f"{path} is not UTF-8, or UTF-16 with a byte-order mark. Save it as UTF-8.") from None
-    except yaml.MarkedYAMLError as error:
-        line = error.problem_mark.line + 1 if error.problem_mark else "?"
-        raise HsiError(f"{path}, line {line}: {error.problem}.") from None
     sets = [sets] if isinstance(sets, dict) else sets
     if not sets or not isinstance(sets, list) or not all(isinstance(item, dict) for item in sets):
         raise HsiError(
             f"{path} should hold a list of parameter sets, such as `- {{budget: paper, seeds: 20}}`."
         )
-    return json.loads(json.dumps(sets, default=str))  # a date stays the text that was typed
+    return sets
 
 
 def _combinations(parameters: Mapping[str, Any]) -> list[dict[str, Any]]:
     """A list of scenes or of budgets is one set for each."""
     axes = [
-        value if key in STANDARD[:2] and isinstance(value, list) else [value]
+        value if key in STANDARD[:2] and isinstance(value, list | tuple) else [value]
         for key, value in parameters.items()
     ]
     if not all(axes):

@@ -16,6 +16,7 @@ import nbformat
 import papermill
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import KernelManager
+from papermill.translators import PythonTranslator
 
 from hsi_lib.files import write_file
 from hsi_lib.lazy import GC_THRESHOLD
@@ -23,6 +24,8 @@ from hsi_lib.progress import EVENTS_VARIABLE, Listener
 from hsi_lib.publishing.forking import Forker, ForkingProvisioner
 
 USER_ERRORS = ("HsiError", "MissingSceneError", "DivergedError", "DamagedRecordError")
+INJECTED = "injected-parameters"  # papermill's tag
+OUTPUT_SECONDS = 3600  # how long a cell's output may lag behind its end, on a busy machine
 # A hosted machine's system-wide settings may name a kernel class and extensions of its own. A profile outranks them.
 PLAIN_KERNEL = {
     "IPKernelApp": {
@@ -39,6 +42,28 @@ class Execution:
     error: str | None = None  # one line
     bad_input: bool = False  # the error is the library's own refusal
     kernel_died: bool = False
+
+
+class _Literals(PythonTranslator):
+    """papermill's own would turn a tuple, and a key that is a number, into text."""
+
+    @classmethod
+    def translate(cls, value: Any) -> str:
+        if isinstance(value, tuple):
+            return f"({', '.join(map(cls.translate, value))}{',' * (len(value) == 1)})"
+        if isinstance(value, dict):
+            return "{" + ", ".join(f"{cls.translate(k)}: {cls.translate(v)}" for k, v in value.items()) + "}"
+        return super().translate(value)
+
+
+def _inject(notebook: nbformat.NotebookNode, parameters: Mapping[str, Any]) -> None:
+    """Set the parameters in a cell after that of their defaults, in place of those of an earlier execution."""
+    cells = [cell for cell in notebook.cells if INJECTED not in cell.metadata.get("tags", ())]
+    at = next(i for i, cell in enumerate(cells) if "parameters" in cell.metadata.get("tags", ()))
+    cells.insert(
+        at + 1, nbformat.v4.new_code_cell(_Literals.codify(parameters), metadata={"tags": [INJECTED]})
+    )
+    notebook.cells = cells
 
 
 def _start_kernel(
@@ -81,8 +106,11 @@ def execute(
 ) -> Execution:
     """Run the notebook in `folder`, unless `stop` is set meanwhile. The kernel is gone when this returns."""
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
+    notebook = nbformat.v4.upgrade(notebook)  # new cells have ids, which older formats lack
+    if parameters:
+        _inject(notebook, parameters)
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as name:
-        scratch, errors = Path(name), []
+        scratch, errors, replies = Path(name), [], []
         (scratch / "events").touch()
         manager = _start_kernel(folder, scratch, environment, forker)
 
@@ -91,13 +119,14 @@ def execute(
                 papermill.execute_notebook(
                     notebook,
                     str(scratch / "executed.ipynb"),
-                    dict(parameters),
                     kernel_name="python3",
                     language="python",
                     km=manager,
                     progress_bar=False,
                     request_save_on_cell_execute=False,
                     start_timeout=300,
+                    iopub_timeout=OUTPUT_SECONDS,
+                    on_cell_error=lambda execute_reply, **_: replies.append(execute_reply["content"]),
                 )
             except Exception as error:
                 errors.append(error)
@@ -123,6 +152,9 @@ def execute(
                 manager.shutdown_kernel(now=True)
         with suppress(OSError, ValueError):
             notebook = nbformat.read(scratch / "executed.ipynb", as_version=4)
+    if errors and replies and isinstance(errors[0], papermill.PapermillExecutionError):
+        # The kernel's reply names the cause. papermill looks among the outputs, where a wrong magic leaves none.
+        errors[0].ename, errors[0].evalue = replies[-1]["ename"], replies[-1]["evalue"]
     return _outcome(notebook, errors[0] if errors else None, status)
 
 

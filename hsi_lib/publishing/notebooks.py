@@ -2,15 +2,15 @@
 
 import ast
 import json
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import yaml
-
 from hsi_lib.errors import HsiError
 from hsi_lib.paths import find_project, project_root
+from hsi_lib.publishing.values import Typed, read_value
 
 if TYPE_CHECKING:
     import nbformat
@@ -21,6 +21,7 @@ KINDS = {
     float: "a number",
     str: "text",
     list: "a list",
+    tuple: "a tuple",
     dict: "a mapping",
 }
 
@@ -46,7 +47,7 @@ def tagged_cells(path: Path) -> list[tuple[list[str], str]]:
 def _literal(node: ast.expr) -> Any:
     try:
         return ast.literal_eval(node)
-    except ValueError:
+    except (ValueError, TypeError):
         return None
 
 
@@ -55,6 +56,7 @@ class Notebook:
     path: Path
     name: str  # such as "cscn/comparison"
     defaults: Mapping[str, Any]  # None for a default that is no literal
+    optional: frozenset[str] = frozenset()  # the parameters whose annotation allows None
 
     @classmethod
     def at(cls, path: Path, name: str) -> "Notebook":
@@ -69,38 +71,52 @@ class Notebook:
             raise HsiError(
                 f"The parameters cell of {path} is not plain Python: line {error.lineno}."
             ) from None
-        defaults = {}
+        defaults, optional = {}, set()
         for statement in statements:
             match statement:
-                case ast.Assign([ast.Name(key)], value) | ast.AnnAssign(
-                    ast.Name(key), _, ast.expr() as value
-                ):
+                case ast.Assign([ast.Name(key)], value):
                     defaults[key] = _literal(value)
-        return cls(path, name, defaults)
+                case ast.AnnAssign(ast.Name(key), annotation, ast.expr() as value):
+                    defaults[key] = _literal(value)
+                    if re.search(r"\b(None|Optional)\b", ast.unparse(annotation)):
+                        optional.add(key)
+        return cls(path, name, defaults, frozenset(optional))
+
+    @property
+    def declares_runs(self) -> bool:
+        return any("runs" in tags for tags, _ in tagged_cells(self.path))
 
     def checked(self, given: Mapping[str, Any]) -> dict[str, Any]:
-        """The parameters, each of the type of its default. Text is read as YAML, unless the default is text."""
-        values = {}
-        for key, value in given.items():
+        """The parameters, each of the type of its default."""
+        for key in given:
             if key not in self.defaults:
-                raise HsiError.unknown("parameter", key, self.defaults, f"of the notebook {self.name}")
-            default = self.defaults[key]
-            kind = list if isinstance(default, tuple) else type(default)
-            parsed = _parse(value, kind) if isinstance(value, str) and kind is not str else value
-            parsed = float(parsed) if kind is float and type(parsed) is int else parsed
-            if kind in KINDS and type(parsed) is not kind:
-                raise HsiError(
-                    f"Parameter {key} of the notebook {self.name} is {KINDS[kind]}, not {value!r}."
-                )
-            values[key] = parsed
-        return values
+                raise HsiError.unknown("parameter", str(key), self.defaults, f"of the notebook {self.name}")
+        return {key: self._checked(key, value) for key, value in given.items()}
 
-
-def _parse(text: str, kind: type) -> Any:
-    try:
-        return float(text) if kind is float else int(text) if kind is int else yaml.safe_load(text)
-    except (ValueError, yaml.YAMLError):
-        return text
+    def _checked(self, key: str, given: Any) -> Any:
+        default, value = self.defaults[key], given
+        kind, typed = type(default), isinstance(given, Typed)
+        if kind is str and typed:
+            value = None if given == "None" and key in self.optional else str(given)
+        elif typed or (isinstance(given, str) and kind in KINDS.keys() - {str}):
+            value = read_value(given, key, collection=kind in (list, tuple, dict))
+            if kind in (int, float) and isinstance(value, str) and value.isdecimal():
+                value = int(value)  # such as 007, which is text where text is possible
+        if (kind, type(value)) in ((float, int), (list, tuple), (tuple, list)) or (
+            kind is int and type(value) is float and value.is_integer()
+        ):
+            value = kind(value)
+        if value is None and key in self.optional:
+            return None
+        about = f"Parameter {key} of the notebook {self.name} is"
+        if kind in KINDS and type(value) is not kind:
+            advice = " Put it in quotes." * (kind is str and not isinstance(value, list | dict))
+            if value is None:
+                advice = f" To allow None, write `{key}: {kind.__name__} | None = ...` in the notebook."
+            raise HsiError(f"{about} {KINDS[kind]}, not {given!r}.{advice}")
+        if kind in (list, tuple) and set(map(type, default)) == {str} and bool in map(type, value):
+            raise HsiError(f"{about} a list of text, and {given!r} holds a truth value. Put it in quotes.")
+        return value
 
 
 def book_notebooks(root: Path) -> dict[str, Path]:

@@ -1,10 +1,11 @@
 """`hsi-book run`: list what the notebooks lack, train it, and leave one executed notebook for each job."""
 
 import os
+import sys
 import tempfile
 import threading
 from collections.abc import Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -17,9 +18,12 @@ from hsi_lib.progress import Display, Event, Listener
 from hsi_lib.publishing.dry_run import describe_missing
 from hsi_lib.publishing.forking import Forker
 from hsi_lib.publishing.jobs import Job
-from hsi_lib.publishing.kernel import Execution, execute
+from hsi_lib.publishing.kernel import INJECTED, Execution, execute
 from hsi_lib.publishing.notebooks import read_notebook
 from hsi_lib.runs.session import Session
+
+PLAN = '__import__("hsi_lib").collect(runs, globals().get("device", "auto"))'
+PLANNING_IMPORTS = ("ipykernel.kernelapp", "torch", "pandas", "scipy.stats", "sklearn.svm")
 
 
 def execute_job(
@@ -30,13 +34,12 @@ def execute_job(
     stop: threading.Event | None = None,
     forker: Forker | None = None,
 ) -> Execution:
-    """Execute a job's notebook; to plan, only as far as its last call of `collect`."""
+    """Execute a job's notebook or, to plan, only its parameters and its cells tagged `runs`."""
     notebook = read_notebook(job.notebook.path)
     if session.mode == "plan":
-        calls = [i for i, c in enumerate(notebook.cells) if c.cell_type == "code" and "collect(" in c.source]
-        if not calls:
-            return Execution(notebook)
-        notebook.cells = notebook.cells[: calls[-1] + 1]
+        tags = {"parameters", INJECTED, "runs"}
+        cells = [cell for cell in notebook.cells if tags.intersection(cell.metadata.get("tags", ()))]
+        notebook.cells = [*cells, nbformat.v4.new_code_cell(PLAN)]
     environment = {**session.environment(), "HSI_BOOK_RESULTS": str(results.absolute())}
     if session.mode == "read" and session.threads:  # for the live demonstrations
         environment["OMP_NUM_THREADS"] = os.environ.get("OMP_NUM_THREADS") or str(session.threads)
@@ -89,6 +92,8 @@ class Runner:
                 self.mapped.setdefault(run, set()).add(event.get("mapped", "all"))
                 if event.get("mapped") != "labelled" or "all" not in self.mapped[run]:
                     self.missing[run] = event
+                if event["absent"]:  # it will not be trained, so no progress line counts it
+                    return
             case "started":
                 self.training[run] = event
             case "finished":
@@ -113,14 +118,22 @@ class Runner:
 
     def plan(self, session: Session) -> None:
         """Have every notebook declare its runs. Bad input in any of them stops the call before any training."""
-        for job in self.jobs:
-            execution = execute_job(job, replace(session, mode="plan"), self.results, self)
-            self.papers = dict.fromkeys(self.missing, job.notebook.name.partition("/")[0]) | self.papers
-            if execution.bad_input:
-                raise HsiError(execution.error)
-            if execution.error:
-                self.unlisted.append(str(job))
-                self.display.say(f"{job}: could not list all its runs beforehand. {execution.error}")
+        jobs, session = (
+            [job for job in self.jobs if job.notebook.declares_runs],
+            replace(session, mode="plan"),
+        )
+        with closing(Forker(PLANNING_IMPORTS)) as shared:
+            forker = shared if sys.platform == "linux" and len(jobs) > 1 else None
+            for job in jobs:
+                execution = execute_job(job, session, self.results, self, forker=forker)
+                self.papers = dict.fromkeys(self.missing, job.notebook.name.partition("/")[0]) | self.papers
+                if execution.bad_input:
+                    raise HsiError(execution.error)
+                if execution.error:
+                    self.unlisted.append(str(job))
+                    self.display.say(
+                        f"{job}: its cells tagged `runs` did not set `runs` by themselves. {execution.error}"
+                    )
 
     def measure(self, threads: int | None = None) -> None:
         """`plan`, and then time a few steps of each kind of missing run on this machine."""
@@ -136,22 +149,29 @@ class Runner:
         lines = [
             f"The runs of {job} could not all be listed, so some may not be counted." for job in self.unlisted
         ]
-        if self.missing or not lines:
+        silent = list(dict.fromkeys(job.notebook.name for job in self.jobs if not job.notebook.declares_runs))
+        if self.missing or (not lines and any(job.notebook.declares_runs for job in self.jobs)):
             lines.insert(0, describe_missing(self.missing, self.papers, workers, every_run))
+        if silent:
+            names = ", ".join(silent[:3]) + f" and {len(silent) - 3} more" * (len(silent) > 3)
+            lines.append(f"Not counted, for want of a cell tagged `runs`: whatever is trained in {names}.")
         return "\n".join(lines)
 
     def run(self, out: Path, local_jobs: int | None, scheduler: str | None, threads: int | None) -> None:
         with ExitStack() as stack:
             plans = stack.enter_context(tempfile.TemporaryDirectory()) if local_jobs or scheduler else None
-            session = Session(scheduler=scheduler, threads=threads, plans=plans)
+            session = Session(scheduler=scheduler, jobs=local_jobs, threads=threads, plans=plans)
             self.plan(session)
-            if self.missing and all(event["absent"] for event in self.missing.values()):
-                raise HsiError(next(iter(self.missing.values()))["absent"])
-            if plans and self.missing:
+            count = sum(not event["absent"] for event in self.missing.values())
+            scenes = [job.value("scene") for job in self.jobs]  # a page may do without a further scene
+            for event in () if count else self.missing.values():
+                if event["cost"]["scene"] in scenes:
+                    raise HsiError(event["absent"])
+            if plans and count:
                 from hsi_lib.runs import cluster
 
                 if local_jobs:
-                    scheduler = stack.enter_context(cluster.local_cluster(min(local_jobs, len(self.missing))))
+                    scheduler = stack.enter_context(cluster.local_cluster(min(local_jobs, count)))
                     threads = threads or cluster.threads_for(local_jobs)
                 session = Session(scheduler=scheduler, threads=threads)
                 self._train_planned(Path(plans), session)
@@ -165,7 +185,8 @@ class Runner:
         from hsi_lib.runs.store import Store
 
         for folder, runs in _planned(plans).items():
-            train_runs(runs, Store(folder), self, None, session.scheduler, session.threads)
+            at_hand = [(run, device) for run, device in runs if not run.absent]
+            train_runs(at_hand, Store(folder), self, None, session.scheduler, session.threads)
 
     def _finish(self, job: Job, session: Session, target: Path) -> None:
         """Execute a notebook to its end: if a run kills the kernel, again without that run."""

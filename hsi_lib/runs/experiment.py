@@ -129,6 +129,7 @@ def collect(
     session = Session.current()
     if session:
         scheduler, threads = session.scheduler or scheduler, session.threads or threads
+        jobs = session.jobs or jobs
     if not scheduler:  # a cluster's workers may have devices that this machine lacks
         resolve_device(device)
     if session and session.mode == "read":

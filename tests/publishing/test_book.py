@@ -63,9 +63,9 @@ def test_a_notebook_trains_its_runs_at_the_smoke_budget(name, tmp_path, monkeypa
     shown, _ = executed(name, tmp_path, monkeypatch, **SMOKE)
     for figure in (item for item in shown if isinstance(item, Figure)):
         figure.draw_without_rendering()
-    assert hsi.Store(tmp_path).folders() and any(
-        "not results" in str(getattr(item, "data", "")) for item in shown
-    )
+    assert any("not results" in str(getattr(item, "data", "")) for item in shown)
+    declared = {run.id for run in hsi.declared_runs(name, **SMOKE)}
+    assert declared and {record["id"] for record in hsi.Store(tmp_path)} == declared
 
 
 def test_an_absent_scene_is_planned_and_explained(command, tmp_path, monkeypatch):

@@ -24,6 +24,7 @@ def test_no_test_pixel_of_a_shipped_spatial_record_is_within_the_buffer(indian_p
     shipped = hsi.lookup(
         hsi.declared_runs("across/leaderboard", fixed_scene="none"), ROOT / "book" / "results"
     )
+    shipped = shipped.select_labels({run.label for run in shipped.runs} - {"No generators"})
     assert len(shipped.records) == 10 * 2 * 3
     by_rule = {rule: [r for r in shipped if r["rule"]["rule"] == rule] for rule in ("clumps", "scattered")}
     assert {record["seed"] for record in by_rule["clumps"]} == {0, 1, 2}
