@@ -20,14 +20,44 @@ names:
   field_11: Field of 11
   field_13: Field of 13
   one_cycle: CAM-HSNet, one-cycle schedule
+  contextnet_one_cycle: ContextNet, one-cycle schedule
+  ms3dnet_one_cycle: MS-3DNet, one-cycle schedule
+  dpyresnet_one_cycle: DPyResNet, one-cycle schedule
+  ssrn_one_cycle: SSRN, one-cycle schedule
+  a2s2k_one_cycle: A2S2K-ResNet, one-cycle schedule
+  case_1_one_cycle: Case 1, one-cycle schedule
+  case_2_one_cycle: Case 2, one-cycle schedule
+  field_3_one_cycle: Field of 3, one-cycle schedule
+  field_5_one_cycle: Field of 5, one-cycle schedule
+  field_7_one_cycle: Field of 7, one-cycle schedule
+  field_9_one_cycle: Field of 9, one-cycle schedule
+  field_11_one_cycle: Field of 11, one-cycle schedule
+  field_13_one_cycle: Field of 13, one-cycle schedule
 # The values, beyond a method's defaults, that are the paper's own: for all rows, for a method's, or for one row.
 options:
-  all: {lr: [3.0e-4, 1.0e-4]}
+  all: {lr: [3.0e-4, 1.0e-4], schedule: [one_cycle]}
   camhsnet: {cmm: any, lam: any, field: any}
-  one_cycle: {schedule: [one_cycle]}
+  enlfcn: {lr: [6.0e-4], steps: [1000, 1200], tile: [305, 205]}  # its authors' code for Pavia University and KSC
 # Table 3 lists a one-cycle policy with cosine annealing. It may have chosen the learning rate, or have been the schedule.
 readings:
   camhsnet: [camhsnet, one_cycle]
+  matched: [matched, one_cycle]
+  contextnet: [contextnet, contextnet_one_cycle]
+  ms3dnet: [ms3dnet, ms3dnet_one_cycle]
+  dpyresnet: [dpyresnet, dpyresnet_one_cycle]
+  ssrn: [ssrn, ssrn_one_cycle]
+  a2s2k: [a2s2k, a2s2k_one_cycle]
+  case_1: [case_1, case_1_one_cycle]
+  case_2: [case_2, case_2_one_cycle]
+  field_3: [field_3, field_3_one_cycle]
+  field_5: [field_5, field_5_one_cycle]
+  field_7: [field_7, field_7_one_cycle]
+  field_9: [field_9, field_9_one_cycle]
+  field_11: [field_11, field_11_one_cycle]
+  field_13: [field_13, field_13_one_cycle]
+our_recipes:
+  case_1: which modules the case has, since our copy of the paper has lost its definition
+  case_1_one_cycle: which modules the case has, since our copy of the paper has lost its definition
 tables:
   "4":
     caption: &caption >-

@@ -53,10 +53,41 @@ options:
   cmcgan: {gans: any, unidirectional: any, class_specific: any, temperature: any, generators: any}
   all_bands: {components: [null], scaling: [standard]}
   svm: {against: [all]}
-  spectralformer: {patch_size: [7], epochs: [300], weight_decay: [5.0e-3]}
+  spectralformer: {patch_size: [7], epochs: [300, 480], group: [7], weight_decay: [5.0e-3]}
 # The text feeds the model every band, and the printed times suggest a few principal components.
 readings:
   cmcgan: [cmcgan, all_bands]
+our_recipes:
+  svm: &svm the scaling and the grid of its search
+  least_svm: *svm
+  most_svm: *svm
+  ppf_cnn: &ppf_cnn the optimiser, the batches and the number of epochs
+  least_ppf_cnn: *ppf_cnn
+  most_ppf_cnn: *ppf_cnn
+  cnn3d: &cnn3d the choice of a third party's sizes and recipe, those of DeepHyperX
+  least_cnn3d: *cnn3d
+  most_cnn3d: *cnn3d
+  gan3d: &gan3d the layers' sizes, the optimiser and the number of epochs
+  least_gan3d: *gan3d
+  most_gan3d: *gan3d
+  spectralformer: the choice of its patch variant
+  matched: &input an input of 10 principal components, where the text has all bands
+  cg: *input
+  u_cg: *input
+  c_cg: *input
+  cg_con: *input
+  fg: *input
+  co: *input
+  u_co: *input
+  c_co: *input
+  plain: *input
+  tau_1: *input
+  tau_3: *input
+  tau_7: *input
+  tau_9: *input
+  tau_10: *input
+  least_cmcgan: *input
+  most_cmcgan: *input
 tables:
   III:
     caption: 5% of each class is for training, which gives 512 training and 9,737 test pixels.

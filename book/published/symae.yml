@@ -8,6 +8,9 @@ idea: gives a classifier only what the spectra of a class have in common
 names:
   smoothed: SVM on smoothed spectra  # a control of ours
   supervised: Supervised encoder + SVC  # a control of ours
+  tuned_svm: SVC, standardised and tuned  # a control of ours
+  knn_standard: KNN, standardised  # a control of ours
+  linear_svm_standard: Linear SVM, standardised  # a control of ours
   xgboost: XGBoost
   svm: SVC
   cnn1d: 1D-CNN
@@ -51,9 +54,11 @@ options:
   coherent: {steps: [6144000]}
   vit: &transformer {epochs: [500, 520, 600, 800, 900, 1000, 3000], lr: [5.0e-3], weight_decay: [5.0e-3, 5.0e-4]}
   spectralformer: *transformer
-  sstn: {masks: [18]}
+  svm: {scaling: [global_minmax], gammas: [[1.0]], penalties: [[1.0e-4, 1.0e-3, 0.01, 0.1, 1.0, 10.0, 100.0, 1000.0]]}
+  sstn: {masks: [13, 18]}
+  fullycontnet: {steps_per_tile: [true]}
   a2s2k: {lr: [1.0e-3], batch_size: [16]}
-  amsm2esl: {components: [26, 31, 44, 52, 53, 64]}
+  amsm2esl: {components: [26, 31, 44, 52, 53, 64], deviations: [0.25]}
   shortest: {steps: any}
   shorter: {steps: any}
   both_4: &sweep {steps: [256000]}
@@ -64,6 +69,28 @@ options:
   nenc_16: *sweep
   nenc_64: *sweep
   nenc_256: *sweep
+our_recipes:
+  cnn1d: the kernels' length, the optimiser and the number of epochs
+  knn: the scaling and the distance
+  random_forest: the number and depth of the trees
+  linear_svm: the scaling and the penalty
+  study: the scaling and the settings of the three simple classifiers
+  dae: the network, the noise and the training
+  unmixing: the dictionary, the penalties and the rule for the class
+  blocks: &unlabelled the length of training and the size of the codes
+  random: *unlabelled
+  shortest: &length the shorter length
+  shorter: *length
+  both_4: &sizes the sizes of the code, and which code is classified
+  both_16: *sizes
+  both_64: *sizes
+  both_256: *sizes
+  nenc_4: *sizes
+  nenc_16: *sizes
+  nenc_64: *sizes
+  nenc_256: *sizes
+  fullycontnet: &head the choice of its pyramid head, and scoring the last step
+  fullycontnet_coded: *head
 tables:
   IV:
     caption: 519 training and 4,692 test pixels. The number of runs is not stated.

@@ -23,7 +23,7 @@ AIDS = {
 }
 TRAINING = {
     *("optimiser", "lr", "momentum", "weight_decay", "schedule", "warmup", "decay", "batch_size", "keep"),
-    *("epochs", "steps", "max_steps", "validation_share", "penalties", "gammas", "folds"),
+    *("epochs", "steps", "max_steps", "validation_share", "penalties", "gammas", "folds", "first_weights"),
     *("generator_lr", "fresh_targets", "fusion_steps", "fusion_lr", "game_steps", "game_batch", "game_lr"),
     *("head_epochs", "head_batch_size", "head_lr", "crop_batch", "crop_repeats", "steps_per_tile"),
 }

@@ -295,3 +295,15 @@ def test_a_coherent_run_is_a_new_one_when_the_other_method_changes(tiny_scene, m
     assert run_id(folds=5) == before != run_id(folds=4)
     monkeypatch.setattr(SVM, *change)
     assert run_id() != before
+
+
+@pytest.mark.parametrize(("budget", "as_in_flux"), [("paper", True), ("laptop", False)])
+def test_the_published_recipe_starts_from_the_weights_of_flux(budget, as_in_flux):
+    torch.manual_seed(0)
+    network = hsi.create_method("symae", budget, device="cpu", head="dense").untrained(200, 16).network_
+    layers = [layer for layer in network.modules() if isinstance(layer, torch.nn.Linear)]
+    assert len(layers) == 21
+    for layer in layers:
+        limit = (6 / sum(layer.weight.shape) if as_in_flux else 1 / layer.in_features) ** 0.5
+        assert layer.weight.abs().max().item() == pytest.approx(limit, rel=0.02)
+        assert bool(layer.bias.any()) != as_in_flux

@@ -4,8 +4,9 @@ A plain encoder at half resolution, then attention across space, across channels
 (1, bands, H, W) -> (1, classes, H, W). SymAE's tables call it FCN.
 
 Departures: SymAE does not say which of the authors' three heads it used, and ours is the pyramid. The image is padded
-so that its cells are equal. The last step counts, as it does in effect in their code. Criss-cross attention counts a
-pixel once where theirs counts it twice, and our convolutions have biases and PyTorch's initial weights.
+so that its cells are equal. The last step counts, as it does in effect in their code, though SymAE picks an epoch on
+validation pixels. Criss-cross attention counts a pixel once where theirs counts it twice, and our convolutions have
+biases and PyTorch's initial weights.
 """
 
 from itertools import pairwise

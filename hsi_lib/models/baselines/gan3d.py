@@ -5,7 +5,7 @@ A deep convolutional GAN on a few principal components, whose discriminator also
 (N, components, P, P) -> (N, classes). Despite the name, its convolutions are 2-D.
 
 Departures: we had no code for it. The layers are those of AD-GAN's repository, which is of the same family, and the
-default recipe is a usual one for such a GAN. Only real batches update the statistics that prediction uses.
+default recipe is ours, a usual one for such a GAN. Only real batches update the statistics that prediction uses.
 """
 
 from collections.abc import Callable

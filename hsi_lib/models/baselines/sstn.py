@@ -6,7 +6,8 @@ and spreads the result back. The searched order is AEAE: (N, bands, P, P) -> (N,
 list of pixels, (N, P², channels).
 
 Departures: the last epoch counts, where the authors' code picks one by the test pixels. Bands are divided by
-their common standard deviation, not by the scene's maximum; batch normalisation follows at once.
+their common standard deviation, not by the scene's maximum; batch normalisation follows at once. On KSC
+the authors have another first layer, which convolves along the bands, and we do not.
 """
 
 import torch.nn.functional as F
@@ -79,7 +80,7 @@ class SSTNetwork(nn.Module):
 class SSTNOptions(PatchBaselineOptions):
     masks: int = Field(16, ge=8)
     """The number of learnt masks that pool a patch, which is also the width of the network's second half. The authors
-    take 18 on Pavia University."""
+    take 18 on the Pavia scenes and 13 on KSC."""
     scaling: Scaling = "global_standard"
     padding: Padding = "zeros"
     lr: PositiveFloat = 2e-3

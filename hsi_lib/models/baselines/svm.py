@@ -1,9 +1,9 @@
 """RBF SVM: Melgani and Bruzzone, "Classification of hyperspectral remote sensing images with support vector
 machines", 2004. It is a support vector machine with an RBF kernel, on single spectra.
 
-The papers that use it state neither scaling nor grid. Here the bands are standardised, classes are told apart one
-against one unless `against` says otherwise, and the penalty and the kernel's width are chosen by cross-validation
-on the training pixels.
+The papers that use it state no scaling, and only SymAE's gives a grid, which its page sets. The defaults are ours: the
+bands are standardised, classes are told apart one against one unless `against` says otherwise, and the penalty and the
+kernel's width are chosen by cross-validation on the training pixels.
 """
 
 from collections.abc import Sequence

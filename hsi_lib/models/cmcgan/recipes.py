@@ -25,6 +25,8 @@ def baseline_variants(budget: str, scene: str = "indian_pines") -> dict[str, tup
         "paper": {"patch_size": 7, "epochs": 300, "weight_decay": 5e-3},
         "laptop": {"patch_size": 7, "epochs": 45, "augment": True},
     }
+    if scene == "pavia_university":  # as in SpectralFormer's repository
+        patch_variant["paper"] |= {"epochs": 480, "group": 7}
     full_size = FULL_SIZE if (scene, budget) == ("pavia_university", "laptop") else {}
     return {
         "svm": ("svm", {"against": "all"}),

@@ -30,7 +30,7 @@ BLOWN_UP = 1000  # a last loss of so many times the spectra's mean square (or of
 
 
 class AutoencoderOptions(NetworkOptions):
-    implied = {"band_smoothing": 0.0}
+    implied = {"band_smoothing": 0.0, "first_weights": "pytorch"}
 
     scaling: Scaling = "global_minmax"  # D5
     band_smoothing: float = Field(0.0, ge=0, le=100)
@@ -51,6 +51,9 @@ class AutoencoderOptions(NetworkOptions):
     """Which code stands in for a spectrum once the autoencoder is trained: coherent, nuisance or both."""
     width: int = Field(300, ge=2)
     """The number of units in the wide hidden layers of the encoders and the decoder (D1)."""
+    first_weights: Literal["glorot", "pytorch"] = "glorot"
+    """How the weights start (D1). glorot is Glorot's uniform draw with biases of zero, as in Flux, in which the paper's
+    results were made. pytorch is PyTorch's default, as in the authors' later notebook."""
     dropout: float = Field(0.5, ge=0, lt=1)
     """The dropout rate of the nuisance code (Equation 3)."""
     inner_dropout: float = Field(0.25, ge=0, lt=1)
@@ -120,9 +123,9 @@ class AutoencodingMethod(NetworkMethod):
     budgets = {
         "laptop": {"scaling": "global_standard", "optimiser": "muon", "lr": 4e-3, "weight_decay": 0.05,
                    "schedule": "linear", "warmup": 0.05, "steps": 3500, "batch_size": 128, "width": 160,
-                   "band_smoothing": 2.0},
+                   "band_smoothing": 2.0, "first_weights": "pytorch"},
         "smoke": {"scaling": "global_standard", "optimiser": "muon", "lr": 2e-3, "steps": 6, "batch_size": 8,
-                  "width": 32, "coherent_size": 16, "nuisance_size": 16},
+                  "width": 32, "coherent_size": 16, "nuisance_size": 16, "first_weights": "pytorch"},
     }  # fmt: skip
 
     options: AutoencoderOptions
@@ -136,7 +139,15 @@ class AutoencodingMethod(NetworkMethod):
         autoencoder = SymmetricAutoencoder(
             self.n_features, o.coherent_size, o.nuisance_size, o.width, o.dropout, o.inner_dropout, self.tuned
         )
-        return nn.ModuleDict({"autoencoder": autoencoder})
+        return nn.ModuleDict({"autoencoder": self._started(autoencoder)})
+
+    def _started(self, network: nn.Module) -> nn.Module:
+        """A new network, with the weights that the option `first_weights` asks for."""
+        for layer in network.modules():
+            if isinstance(layer, nn.Linear) and self.options.first_weights == "glorot":
+                nn.init.xavier_uniform_(layer.weight)
+                nn.init.zeros_(layer.bias)
+        return network
 
     @property
     def autoencoder(self) -> Any:
@@ -178,7 +189,8 @@ class AutoencodingMethod(NetworkMethod):
 
     def _identity(self, prepared: np.ndarray, sizes: np.ndarray) -> str:
         """A hash of all that the trained autoencoder depends on, down to how its sums are rounded."""
-        settings = self.options.model_dump(include=AutoencoderOptions.model_fields.keys() - {"code"})
+        unsaid = {"code", "first_weights"} if self.options.first_weights == "pytorch" else {"code"}
+        settings = self.options.model_dump(include=AutoencoderOptions.model_fields.keys() - unsaid)
         setup = self.precision, describe_device(self.device), torch.get_num_threads(), torch.__version__
         owner = "" if self.name in RESERVED else self.name  # a user's subclass may train otherwise
         about = repr((sorted(settings.items()), owner, self.revision, self.seed, setup, sizes.tolist()))

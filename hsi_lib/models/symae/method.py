@@ -52,7 +52,7 @@ class SymAE(AutoencodingMethod, CodeClassifier):
     def build(self) -> nn.ModuleDict:
         network = super().build()
         if self.options.head == "dense":
-            network["head"] = dense_head(self.options.code_size, self.n_classes)
+            network["head"] = self._started(dense_head(self.options.code_size, self.n_classes))
         return network
 
     def learn(self, task: Task, trainer: Trainer) -> None:
