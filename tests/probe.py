@@ -29,6 +29,7 @@ class Probe(hsi.PatchMethod):
         return nn.Sequential(*layers, nn.Linear(8, self.n_classes))
 
     def loss(self, patches, targets, weights):
+        folder = os.environ["HSI_PROBE"]  # as a variable of the notebook, it would be part of the id
         with open(Path(folder, "steps"), "a") as log:
             print(self.seed, os.getpid(), file=log)
         order = Path(folder, f"order-{self.seed}")
@@ -146,7 +147,7 @@ class Probe:
     def outcomes(self):
         """What has to be the same however a run was trained, by seed."""
         kept = ("id", "metrics", "confusion", "curves", "files", "threads")
-        return {r["seed"]: json.dumps([r.check()[key] for key in kept]) for r in hsi.Store(self.results)}
+        return {r["seed"]: json.dumps([r[key] for key in kept]) for r in hsi.Store(self.results)}
 
     def close(self):
         for process in self.processes():

@@ -14,7 +14,7 @@ def _record_folder(store: "Store", name: str) -> Path:
     """A record by its folder, its run.json or its id."""
     path = Path(name)
     if path.exists():
-        return path.parent if path.is_file() else path
+        return (path.parent if path.is_file() else path).resolve()
     folders = {folder.name.rpartition("-")[2]: folder for folder in store.folders()}
     if (key := path.name.rpartition("-")[2]) not in folders:
         raise HsiError(f"There is no record {name!r} in {store.folder}. `hsi-book results` lists their ids.")
@@ -22,7 +22,7 @@ def _record_folder(store: "Store", name: str) -> Path:
 
 
 def verify(*, results: Path | None = None, retrain: str | None = None, device: str = "auto") -> int:
-    """Score every record again from its map and the scene's labels, or train one again.
+    """Check every record against its id, its map, the scene's labels and the other records, or train one again.
 
     Example: `hsi-book verify --results my-results`
 
@@ -37,41 +37,34 @@ def verify(*, results: Path | None = None, retrain: str | None = None, device: s
     """
     from functools import cache
 
-    from hsi_lib.data.loading import load_scene
-    from hsi_lib.data.manifest import scene_names
-    from hsi_lib.data.scene import Scene
-    from hsi_lib.errors import MissingSceneError
     from hsi_lib.progress import Display
-    from hsi_lib.runs import verify as checks
-    from hsi_lib.runs.record import Record
+    from hsi_lib.runs.checks import read_checked, scene_at_hand
+    from hsi_lib.runs.repeats import find_repeats
     from hsi_lib.runs.store import Store
+    from hsi_lib.runs.verify import retrain as train_again
 
-    store = Store(results)
+    store, at_hand = Store(results), cache(scene_at_hand)
     if retrain:
-        print(checks.retrain(Record.read(_record_folder(store, retrain)).check(), Display(), device))
+        print(train_again(read_checked(_record_folder(store, retrain)), Display(), device))
         return 0
-
-    @cache
-    def at_hand(name: str) -> Scene | None:
-        try:
-            return load_scene(name) if name in (*scene_names(), "synthetic") else None
-        except MissingSceneError:
-            return None
-
     if not (folders := store.folders()):
         raise HsiError(f"There is no record in {store.folder}.")
-    faults, unscored = 0, []
+    records, faults = [], {}
     for folder in folders:
         try:
-            record = Record.read(folder)
-            scene = at_hand(record["scene"])
-            scene = scene if scene and scene.fingerprint == record.fields.get("fingerprint") else None
-            checks.check_record(record, scene)
-            unscored += [] if scene else [record["scene"]]
+            records.append(read_checked(folder, at_hand, afresh=True))
         except HsiError as error:
-            print(error, file=sys.stderr)
-            faults += 1
-    print(f"{len(folders) - faults} of {len(folders)} records are sound.")
+            faults[folder] = str(error)
+    faults |= find_repeats(records)
+    for fault in faults.values():
+        print(fault, file=sys.stderr)
+    unscored = [
+        record["scene"]
+        for record in records
+        if record.folder not in faults
+        and record["fingerprint"] != getattr(at_hand(record["scene"]), "fingerprint", None)
+    ]
+    print(f"{len(folders) - len(faults)} of {len(folders)} records are sound.")
     if unscored:
         print(
             f"{len(unscored)} of them were checked without their scene, which is absent or another edition here "
@@ -104,7 +97,7 @@ def results(*, results: Path | None = None, out: Path | None = None, force: bool
     if out and out.exists() and not force:
         raise HsiError(f"{out} exists. Add --force to replace it.")
     frame = store.to_frame()
-    for column in ("method", "scene", "protocol"):
+    for column in frame.select_dtypes(exclude="number"):
         frame[column] = frame[column].map(for_spreadsheet)
     text = frame.to_csv(index=False, lineterminator="\n")
     if out:

@@ -56,8 +56,11 @@ def register_method(method: MethodType) -> MethodType:
 
 
 def method_class(name: str) -> "type[Method]":
-    if name in ADDED:
-        return ADDED[name]
+    return ADDED.get(name) or book_method(name)
+
+
+def book_method(name: str) -> "type[Method]":
+    """The book's method of this name, even if a user's has taken its place."""
     if name not in BUILT_IN:
         raise HsiError.unknown("method", name, method_names())
     found = vars(import_module(f"hsi_lib.models.{BUILT_IN[name]}")).values()
@@ -109,6 +112,11 @@ def load_method(folder: str | Path, device: str = "auto") -> "Method":
         if saved["format"] > MODEL_FORMAT:
             raise HsiError.newer(f"The model {folder}", saved["format"], MODEL_FORMAT)
         kind = method_class(saved["method"])
+        if saved["revision"] != kind.revision:
+            raise HsiError(
+                f"The model {folder} was saved by revision {saved['revision']} of {kind.name}, and this is revision "
+                f"{kind.revision}, which differs. Train it again, or load it with the code that saved it."
+            )
         settings = kind.options_type.with_implied(saved["settings"])
         return kind(saved["budget"], saved["seed"], device, **settings).restore(folder, saved)
     except HsiError:

@@ -46,7 +46,11 @@ class InProcess:
 
     def start(self, run: Run, device: str, store: Store) -> None:
         trainer = Trainer(
-            self.listener, run.id, store.checkpoints_of(run), checkpoint_seconds(), shared=store.stages
+            self.listener,
+            run.id,
+            store.checkpoints_of(run),
+            checkpoint_seconds(),
+            shared=store.stages_of(run),
         )
         try:
             self.outcomes.append((run, train(run, trainer, device, self.threads)))

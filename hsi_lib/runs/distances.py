@@ -5,30 +5,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from hsi_lib.data.splits import TEST, TRAIN, distance_to
+from hsi_lib.data.splits import TEST, TRAIN
 from hsi_lib.runs.record import Record
 from hsi_lib.runs.results import Results
+from hsi_lib.runs.scoring import FARTHEST, count_by_distance
 
 if TYPE_CHECKING:
     from hsi_lib.runs.run import Run
-
-FARTHEST = 16  # a record's last count is of all pixels that are at least this far
-
-
-def count_by_distance(
-    prediction: np.ndarray, role: np.ndarray, labels: np.ndarray, farthest: int = FARTHEST
-) -> dict[str, dict[str, list[int]]]:
-    """The `tested` and the `right` pixels of each class, at the distances 1 to `farthest`."""
-    tested = role == TEST
-    band = np.minimum(distance_to(role == TRAIN)[tested], farthest) - 1
-    truth, right = labels[tested], (prediction == labels)[tested]
-    return {
-        name: {
-            str(label): np.bincount(band[counted & (truth == label)], minlength=farthest).tolist()
-            for label in np.unique(truth)
-        }
-        for name, counted in (("tested", True), ("right", right))
-    }
 
 
 def distance_counts(run: "Run", record: Record, farthest: int, labelled: bool = False) -> np.ndarray | None:

@@ -13,6 +13,7 @@ from hsi_lib.files import write_file
 from hsi_lib.progress import Listener, default_listener
 from hsi_lib.runs.batch import Batch, Executor, InProcess, announce, missing_runs
 from hsi_lib.runs.record import DamagedRecordError, Mapped, Record
+from hsi_lib.runs.repeats import refuse_repeats
 from hsi_lib.runs.results import Results
 from hsi_lib.runs.run import Run, find_scene
 from hsi_lib.runs.session import Session
@@ -88,6 +89,7 @@ def lookup(runs: Iterable[Run], results: str | Path | None = None) -> Results:
             return None
 
     found = Results([(run, find(run)) for run in runs])
+    refuse_repeats(found.records)
     if not session and (count := sum(map(store.has_too_little, found.missing))):
         text = (
             f"{count} of these runs ask for a whole map, and their records have only the labelled pixels. "

@@ -3,25 +3,85 @@
 import hashlib
 import io
 import json
+import re
+import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
+from zipfile import BadZipFile
 
 import numpy as np
+from pydantic import BaseModel, ConfigDict, Field, NonNegativeFloat, NonNegativeInt, ValidationError
 
 from hsi_lib.errors import HsiError
 from hsi_lib.metrics import Scores
 
 FORMAT = 2  # only of a record whose map is partial, which a reader of format 1 would take for whole
-REQUIRED = ("id", "method", "options", "scene", "protocol", "budget", "seed", "metrics", "seconds", "files")
+# What a file raises that is no record, or whose fields do not fit each other.
+UNREADABLE = (
+    *(OSError, EOFError, ValueError, LookupError, TypeError, AttributeError, ArithmeticError),
+    *(RuntimeError, MemoryError, BadZipFile, zlib.error),
+)
 
 Files = dict[str, bytes]  # a record before it is stored, by file name
 Mapped = Literal["all", "labelled"]  # the pixels that a map has a class for
 
 
+Share = Annotated[float, Field(ge=0, le=1)]
+Hash = Annotated[str, Field(pattern="^[0-9a-f]{16}$")]
+
+
 class DamagedRecordError(HsiError):
-    """A file of the record is missing, cut off or changed."""
+    """A file of the record is missing, cut off or changed, or the record is not one that a run could write."""
+
+
+class _Fields(BaseModel):
+    """What the library reads of run.json. Those with a default may be absent."""
+
+    model_config = ConfigDict(strict=True, allow_inf_nan=False)
+
+    format: Literal[1, 2]
+    id: Hash
+    method: str
+    options: dict[str, Any]
+    scene: str
+    protocol: str
+    budget: Literal["paper", "laptop", "smoke"]
+    seed: NonNegativeInt
+    metrics: dict[Literal["oa", "aa", "kappa", "f1"], float]
+    classes: list[NonNegativeInt]
+    confusion: list[list[NonNegativeInt]]
+    seconds: NonNegativeFloat
+    train_seconds: NonNegativeFloat
+    predict_seconds: NonNegativeFloat
+    cpu_seconds: NonNegativeFloat
+    mapped: Mapped = "all"
+    mapped_share: float = Field(1.0, gt=0, le=1)
+    settings: dict[str, Any]
+    revision: Any
+    code: Hash = ""
+    identity: dict[str, Any] = {}
+    rule: dict[str, Any]
+    pixels: dict[str, NonNegativeInt]
+    fingerprint: Hash
+    synthetic: bool
+    parameters: NonNegativeInt | None
+    workload: NonNegativeFloat
+    training_accuracy: Share = 0
+    training_recall: dict[str, Share] = {}
+    by_distance: dict[Literal["tested", "right"], dict[str, list[NonNegativeInt]]] = {}
+    measures: dict[str, Any] = {}
+    findings: dict[str, Any] = {}
+    curves: dict[str, dict[str, list[Any]]]
+    device: Literal["cpu", "cuda", "mps"]
+    hardware: str
+    threads: NonNegativeInt
+    precision: str
+    kernels: bool = False
+    versions: dict[str, str]
+    files: dict[Literal["maps.npz", "arrays.npz"], dict[Literal["bytes", "sha256"], int | str]]
+    checksum: str
 
 
 def digest(value: Any) -> str:
@@ -36,6 +96,10 @@ def run_key(
 ) -> str:
     """The start of a run's id. The scene's fingerprint follows it, so that records can be found without the scene."""
     return digest([method, revision, settings, scene, rule, budget, seed])[:10]
+
+
+def folder_name(scene: str, budget: str, seed: int, run_id: str) -> str:
+    return f"{re.sub(r'[^A-Za-z0-9_]', '_', scene)[:40]}-{budget}-s{seed}-{run_id}"
 
 
 def encode_record(fields: Mapping[str, Any], arrays: Mapping[str, Mapping[str, np.ndarray]]) -> Files:
@@ -65,42 +129,37 @@ class Record:
 
     @classmethod
     def read(cls, folder: Path) -> "Record":
-        """Open a record whose files are all there in full. `check` also finds files that were changed."""
+        """Open a record whose files are as they were written. A `Store` also checks that what they say is so."""
         path = folder / "run.json"
         try:
             fields = json.loads(path.read_bytes())
             newer = fields["format"] > FORMAT
-            sizes = {} if newer else {name: entry["bytes"] for name, entry in fields["files"].items()}
-        except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
+        except UNREADABLE as error:
             raise DamagedRecordError(f"{path} is missing, cut off or not a run record.") from error
         if newer:
             raise HsiError.newer(path, fields["format"], FORMAT)
-        if lacking := [key for key in REQUIRED if key not in fields]:
-            raise DamagedRecordError(f"{path} lacks the field {lacking[0]!r}.")
-        for name, size in sizes.items():
-            try:
-                whole = (folder / name).stat().st_size == size
-            except OSError:
-                whole = False
-            if not whole:
-                raise DamagedRecordError(
-                    f"{folder / name} is missing or cut off: it should have {size} bytes."
-                )
-        return cls(folder, fields)
+        try:
+            _Fields.model_validate(fields)
+        except ValidationError as error:
+            first = error.errors()[0]
+            fault = "lacks" if first["type"] == "missing" else "has an impossible value in"
+            raise DamagedRecordError(f"{path} {fault} the field {first['loc'][0]!r}.") from None
+        return cls(folder, fields).check()
 
     def check(self) -> "Record":
-        """Refuse a record in which anything differs from what the run wrote."""
-        if digest({key: value for key, value in self.fields.items() if key != "checksum"}) != self.fields.get(
-            "checksum"
-        ):
-            raise DamagedRecordError(
-                f"{self.folder / 'run.json'} was changed after its run: the checksum differs."
-            )
-        for name, entry in self["files"].items():
-            if digest((self.folder / name).read_bytes()) != entry["sha256"]:
-                raise DamagedRecordError(
-                    f"{self.folder / name} was changed after its run: the checksum differs."
-                )
+        """Refuse a record in which anything differs from its checksums."""
+        path, rest = self.folder / "run.json", {k: v for k, v in self.fields.items() if k != "checksum"}
+        try:
+            changed = None if digest(rest) == self["checksum"] else path
+            for name, entry in self["files"].items():
+                path = self.folder / name
+                if len(data := path.read_bytes()) != entry["bytes"]:
+                    raise EOFError
+                changed = changed if digest(data) == entry["sha256"] else path
+        except UNREADABLE as error:
+            raise DamagedRecordError(f"{path} is missing, cut off or not as its run wrote it.") from error
+        if changed:
+            raise DamagedRecordError(f"{changed} was changed after its run: the checksum differs.")
         return self
 
     def __getitem__(self, key: str) -> Any:
@@ -119,14 +178,19 @@ class Record:
         return self.fields.get("mapped", "all")
 
     @property
+    def maps(self) -> dict[str, np.ndarray]:
+        """`prediction` and `role`, by their names."""
+        return self._load("maps.npz")
+
+    @property
     def prediction(self) -> np.ndarray:
         """The predicted class id of each pixel. It is 0 where there is no data, or the pixel was not `mapped`."""
-        return self._load("maps.npz")["prediction"]
+        return self.maps["prediction"]
 
     @property
     def role(self) -> np.ndarray:
         """0 unused, 1 training, 2 validation, 3 test."""
-        return self._load("maps.npz")["role"]
+        return self.maps["role"]
 
     @property
     def arrays(self) -> dict[str, np.ndarray]:

@@ -1,6 +1,5 @@
 """A run: a method with its options, on a scene under a protocol, at a budget, from a seed."""
 
-import re
 from collections.abc import Iterable, Mapping
 from copy import copy
 from typing import Any, get_args
@@ -12,7 +11,8 @@ from hsi_lib.data.protocols import Protocol, get_protocol
 from hsi_lib.data.scene import Scene
 from hsi_lib.errors import HsiError, MissingSceneError
 from hsi_lib.models.registry import method_class
-from hsi_lib.runs.record import Mapped, run_key
+from hsi_lib.runs.code import code_digest
+from hsi_lib.runs.record import Mapped, folder_name, run_key
 
 
 def find_scene(scene: str | Scene) -> tuple[Scene | None, str | None]:
@@ -74,6 +74,9 @@ class Run:
         asked = resolved.model_dump(mode="json")
         untrained = self.method_type(budget, seed, "cpu", **asked)
         self.method, self.budget, self.seed = method, budget, untrained.seed
+        # The classes whose code trains it, and a hash of those that are a user's own.
+        self.kinds = type(untrained), type(getattr(untrained, "inner", untrained))
+        self.code = code_digest(*self.kinds)
         self.label = label or self.method_type.title or method  # its row in a table
         defaults = self.method_type.resolve_options(budget, {}).model_dump(mode="json")
         self.options = {name: value for name, value in asked.items() if value != defaults[name]}
@@ -87,8 +90,13 @@ class Run:
             untrained.check(Pixels(self.scene.cube))
 
     @property
+    def identity(self) -> dict[str, Any]:
+        """The settings as the id hashes them."""
+        return self.method_type.options_type.without_implied(self.settings)
+
+    @property
     def key(self) -> str:
-        settings = self.method_type.options_type.without_implied(self.settings)
+        settings = self.identity | ({"code of the method": self.code} if self.code else {})
         revision = self.method_type.revision
         return run_key(
             self.method, revision, settings, self.scene_name, self.rule.settings, self.budget, self.seed
@@ -96,7 +104,7 @@ class Run:
 
     @property
     def id(self) -> str:
-        """The id of its record. It hashes the run and, if the scene is available, the scene's values."""
+        """The id of its record. It hashes the run, your own method's code and, if they are here, the scene's values."""
         return self.key + (self.scene.fingerprint[:6] if self.scene else "")
 
     @property
@@ -106,8 +114,7 @@ class Run:
 
     @property
     def folder_name(self) -> str:
-        scene = re.sub(r"[^A-Za-z0-9_]", "_", self.scene_name)[:40]
-        return f"{scene}-{self.budget}-s{self.seed}-{self.id}"
+        return folder_name(self.scene_name, self.budget, self.seed, self.id)
 
     @property
     def kind(self) -> str:

@@ -5,6 +5,7 @@ import shutil
 import time
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -15,7 +16,9 @@ from hsi_lib.errors import HsiError
 from hsi_lib.files import atomic
 from hsi_lib.metrics import METRICS
 from hsi_lib.paths import results_folder
+from hsi_lib.runs.checks import departures, read_checked, scene_at_hand
 from hsi_lib.runs.record import DamagedRecordError, Files, Record
+from hsi_lib.runs.repeats import refuse_repeats
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,6 +27,13 @@ if TYPE_CHECKING:
 
 PLAIN_COLUMNS = ("method", "scene", "protocol", "budget", "seed")
 COST_COLUMNS = ("seconds", "parameters", "device", "threads", "precision", "id")
+
+
+def _is_of(record: Record, run: "Run") -> bool:
+    """Whether a record has the run's id, and was made by the same code with the same settings."""
+    ours = run.id, run.method_type.revision, run.code, run.identity
+    identity = run.method_type.options_type.without_implied(record["settings"])
+    return ours == (record["id"][: len(run.id)], record["revision"], record.fields.get("code", ""), identity)
 
 
 class Store:
@@ -40,7 +50,6 @@ class Store:
     def __init__(self, folder: str | Path | None = None) -> None:
         self.folder = Path(folder or results_folder()).absolute()
         self.work = self.folder / ".work"
-        self.stages = self.work / "stages"  # trained once, for all runs that begin with them
         if self.folder.is_file():
             raise HsiError(f"{self.folder} is a file, and run records need a folder.")
 
@@ -50,10 +59,16 @@ class Store:
     def checkpoints_of(self, run: "Run") -> Path:
         return self.work / "checkpoints" / run.id
 
+    def stages_of(self, run: "Run") -> Path:
+        """Where the stages are kept that are trained once, for all runs that begin with them."""
+        return self.work / f"stages{run.code}"
+
     def find(self, run: "Run") -> Record | None:
         """The run's record, checked. One that has only the labelled pixels does not serve a run that maps all."""
         folder = self.locate(run)
-        record = Record.read(folder).check() if folder else None
+        record = read_checked(folder, lambda _: run.scene) if folder else None
+        if record and not _is_of(record, run):
+            raise DamagedRecordError(f"{folder} has the id of {run}, but other settings.")
         return record if record and record.mapped in ("all", run.mapped) else None
 
     def locate(self, run: "Run") -> Path | None:
@@ -113,10 +128,16 @@ class Store:
             draft.mkdir()
             for name, data in files.items():
                 (draft / name).write_bytes(data)
+            if not _is_of(Record.read(draft), run):
+                raise HsiError(f"The record that came back is not of {run}: it was trained by other code.")
             if self.has_too_little(run) or self.has_wrong_precision(run):
                 self.set_aside(run, "replaced")
+        try:
+            record = read_checked(self.folder_of(run), lambda _: run.scene)
+        except DamagedRecordError as error:
+            raise HsiError(f"{error} The record is now in {self.set_aside(run)}.") from error
         shutil.rmtree(self.checkpoints_of(run), ignore_errors=True)
-        return Record.read(self.folder_of(run))
+        return record
 
     def set_aside(self, run: "Run", why: str = "damaged") -> Path:
         """Move a record out of the way, and say where to. Nothing is deleted."""
@@ -134,7 +155,10 @@ class Store:
         return [folder for method in visible(self.folder) for folder in visible(method)]
 
     def __iter__(self) -> Iterator[Record]:
-        return map(Record.read, self.folders())
+        at_hand = cache(scene_at_hand)
+        records = [read_checked(folder, at_hand) for folder in self.folders()]
+        refuse_repeats(records)
+        return iter(records)
 
     def to_frame(self, include_tests: bool = False) -> "pd.DataFrame":
         """One row for each record, with `options` as JSON. Smoke runs and synthetic scenes only on request."""
@@ -143,7 +167,7 @@ class Store:
         rows = [
             (
                 *(record[column] for column in PLAIN_COLUMNS),
-                json.dumps(record["options"], sort_keys=True),
+                json.dumps(departures(record), sort_keys=True),
                 *(record["metrics"][metric] for metric in METRICS),
                 *(record[column] for column in COST_COLUMNS),
                 record.mapped,

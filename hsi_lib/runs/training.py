@@ -8,18 +8,18 @@ from datetime import UTC, datetime
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 import torch
 from threadpoolctl import threadpool_limits
 
 from hsi_lib.data.pixels import Pixels
 from hsi_lib.errors import MissingSceneError
-from hsi_lib.metrics import evaluate
 from hsi_lib.models.layers.tuned.native.library import in_use
-from hsi_lib.runs.distances import count_by_distance
 from hsi_lib.runs.estimate import mapped_share
 from hsi_lib.runs.record import Files, encode_record
 from hsi_lib.runs.run import Run
+from hsi_lib.runs.scoring import scored
 from hsi_lib.training.device import describe_device
 from hsi_lib.training.trainer import Trainer, clocks
 
@@ -56,6 +56,23 @@ def using_threads(threads: int | None) -> Iterator[int]:
         torch.set_num_threads(before)
 
 
+def described(run: Run) -> dict[str, Any]:
+    """The fields of a record that say which run it is of."""
+    return {
+        "id": run.id,
+        "method": run.method,
+        "options": run.options,
+        "scene": run.scene_name,
+        "protocol": run.protocol,
+        "budget": run.budget,
+        "seed": run.seed,
+        "settings": run.settings,
+        "revision": run.method_type.revision,
+        **({"code": run.code, "identity": run.identity} if run.code else {}),
+        "rule": run.rule.settings,
+    }
+
+
 def train(run: Run, trainer: Trainer, device: str = "auto", threads: int | None = None) -> Files:
     if (scene := run.scene) is None:
         raise MissingSceneError(run.absent)
@@ -75,33 +92,18 @@ def train(run: Run, trainer: Trainer, device: str = "auto", threads: int | None 
             kernels = in_use()
             findings, drawn = method.examine(scene, split, run.seed == 0)
     train_seconds, train_cpu = fitted - began + sum(trainer.restored.values())
-    scores, learnt = evaluate(prediction, split.test_labels), evaluate(prediction, split.train_labels)
     fields = {
-        "id": run.id,
-        "method": run.method,
-        "options": run.options,
-        "scene": scene.name,
-        "protocol": run.protocol,
-        "budget": run.budget,
-        "seed": run.seed,
-        "metrics": scores.as_dict(),
-        "classes": scores.classes,
-        "confusion": scores.confusion.tolist(),
+        **described(run),
+        **scored(prediction, split.role, scene.labels),
         "seconds": round(train_seconds + predict_seconds, 2),
         "train_seconds": round(train_seconds, 2),
         "predict_seconds": round(predict_seconds, 2),
         "cpu_seconds": round(train_cpu + predict_cpu, 2),
         **({"mapped": "labelled", "mapped_share": mapped_share(run)} if labelled_only else {}),
-        "settings": run.settings,
-        "revision": run.method_type.revision,
-        "rule": run.rule.settings,
-        "pixels": dict(zip(("train", "validation", "test"), split.sizes, strict=True)),
         "fingerprint": scene.fingerprint,
         "synthetic": scene.synthetic,
         "parameters": method.n_parameters,
         "workload": method.workload(split.sizes[0], Pixels(scene.cube).grid),
-        "training_accuracy": learnt.oa,
-        "training_recall": learnt.recall_by_class(),
         "measures": method.measures(),
         "findings": findings,
         "curves": method.curves_,
@@ -113,8 +115,6 @@ def train(run: Run, trainer: Trainer, device: str = "auto", threads: int | None 
         "finished": datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ"),
         **origin,
     }
-    if scene.labels.ndim == 2:
-        fields["by_distance"] = count_by_distance(prediction, split.role, scene.labels)
     arrays = method.figure_arrays() | drawn if run.seed == 0 else {}
     return encode_record(
         fields, {"maps.npz": {"prediction": prediction, "role": split.role}, "arrays.npz": arrays}

@@ -1,76 +1,15 @@
-"""Checking a record: against its own maps and the scene's labels, or by training it again."""
+"""Checking a record by training it again."""
 
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
-
 from hsi_lib.data.protocols import Protocol
-from hsi_lib.data.scene import Scene
 from hsi_lib.data.splits import TEST
 from hsi_lib.errors import HsiError
-from hsi_lib.metrics import METRICS, evaluate
+from hsi_lib.metrics import METRICS
 from hsi_lib.progress import Listener
-from hsi_lib.runs.distances import count_by_distance
 from hsi_lib.runs.record import Record
-
-
-def check_record(record: Record, scene: Scene | None) -> None:
-    """Raise an error that names the first thing amiss. Without the scene, the maps can only be counted."""
-
-    def require(sound: bool, fault: str) -> None:
-        if not sound:
-            raise HsiError(f"{record.folder / 'run.json'}: {fault}.")
-
-    try:
-        for metric, value in record.scores.as_dict().items():
-            stated = record["metrics"][metric]
-            require(
-                abs(stated - value) < 1e-12, f"{metric} is {stated}, but the confusion matrix gives {value}"
-            )
-        require(
-            record.folder.name.endswith(f"-s{record['seed']}-{record['id']}"), "its folder is another run's"
-        )
-        role, prediction = record.role, record.prediction
-        if scene is None:
-            require(role.shape == prediction.shape, "the two maps differ in shape")
-            predicted = dict(
-                zip(record["classes"], record.scores.confusion.sum(axis=0).tolist(), strict=True)
-            )
-            mapped = dict(zip(*np.unique(prediction[role == TEST], return_counts=True), strict=True))
-            require(
-                mapped == {label: count for label, count in predicted.items() if count},
-                "the confusion matrix does not have the map's number of test pixels for each class",
-            )
-        else:
-            require(
-                role.shape == prediction.shape == scene.labels.shape, "the maps do not have the scene's shape"
-            )
-            require(
-                record.mapped == "all" or not prediction[scene.labels == 0].any(),
-                "it says that only the labelled pixels were mapped, but the map has others",
-            )
-            split = Protocol(**record["rule"]).split(scene, record["seed"])
-            require(
-                np.array_equal(role, split.role), "the roles are not those that its protocol and seed give"
-            )
-            scores = evaluate(prediction, np.where(role == TEST, scene.labels, 0))
-            same = (
-                list(scores.classes) == record["classes"] and scores.confusion.tolist() == record["confusion"]
-            )
-            require(same, "the confusion matrix is not that of the map and the scene's labels")
-            if "by_distance" in record.fields:
-                same = record["by_distance"] == count_by_distance(prediction, role, scene.labels)
-                require(same, "the counts by distance are not those of the map and the scene's labels")
-    except HsiError:
-        raise
-    except (
-        Exception
-    ):  # a field or a map that cannot be read has been changed, and the checksums name the file
-        record.check()
-        raise
-    record.check()
 
 
 @dataclass(frozen=True)
@@ -123,6 +62,8 @@ def retrain(
     if run.method_type.revision != record["revision"]:
         text = f"The record is of revision {record['revision']} of the method, and this is {run.method_type.revision}."
         listener({"event": "note", "text": text})
+    if run.code != record.fields.get("code", run.code):
+        listener({"event": "note", "text": "The method's code has changed since the record was made."})
     files = train(run, Trainer(listener, record["method"]), device, threads or record["threads"])
     with tempfile.TemporaryDirectory() as scratch:
         again = Store(Path(scratch)).add(run, files)

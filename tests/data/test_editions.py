@@ -14,10 +14,11 @@ from hsi_lib import report
 from hsi_lib.claims.rows import comparable, follows
 from hsi_lib.data import manifest
 from hsi_lib.data.adding import add_scene, open_own
-from hsi_lib.data.editions import likeness
+from hsi_lib.data.editions import known_fingerprint, likeness
 from hsi_lib.data.manifest import book_entry, get_entry, user_folder
 from hsi_lib.errors import MissingSceneError
 from hsi_lib.publishing.runner import Runner
+from hsi_lib.runs.record import Record
 
 NAME = "salinas_a"
 
@@ -170,5 +171,6 @@ def test_the_manifest_has_the_real_scenes_values(shared, name, paths, reading):
 
 def test_the_shipped_records_are_of_the_known_editions(indian_pines):
     assert book_entry("indian_pines").values.range == (indian_pines.cube.min(), indian_pines.cube.max())
-    for name, fingerprint in {(record["scene"], record["fingerprint"]) for record in hsi.Store()}:
-        assert name == "synthetic" or book_entry(name).values.fingerprint == fingerprint
+    records = map(Record.read, hsi.Store().folders())
+    for name, fingerprint in {(record["scene"], record["fingerprint"]) for record in records}:
+        assert known_fingerprint(name) in (None, fingerprint)  # a fork may have records of other scenes

@@ -6,6 +6,7 @@ import shutil
 import numpy as np
 import pytest
 from conftest import ROOT
+from made_up_records import write_record
 
 import hsi_lib as hsi
 from hsi_lib import report
@@ -14,7 +15,6 @@ from hsi_lib.claims.rows import follows
 from hsi_lib.data.manifest import get_entry
 from hsi_lib.publishing.finishing import commands_to_finish
 from hsi_lib.publishing.notebooks import book_notebooks
-from hsi_lib.runs.record import encode_record
 from hsi_lib.training.trainer import Trainer
 
 PAPERS = {name: report.load_paper(name) for name in ("cscn", "camhsnet", "symae", "cmcgan", "lgsf")}
@@ -121,11 +121,9 @@ def test_records_that_are_copied_in_reach_the_tables_and_the_verdicts(tmp_path):
     before = hsi.recorded_runs("cmcgan/comparison", store.folder)
     for key, variant in {"cmcgan": "cmcgan", "svm": ("svm", {"against": "all"})}.items():
         source = report.select_row(paper, before, key).records[0]
-        fields = {name: value for name, value in source.fields.items() if name not in ("files", "checksum")}
         runs = hsi.grid([variant], "indian_pines", "cmcgan", seeds=[3, 5])
         for run in runs + hsi.grid([variant], "pavia_university", "cmcgan", seeds=2):
-            own = {"id": run.id, "seed": run.seed, "scene": run.scene_name, "training_recall": {"1": 1}}
-            store.add(run, encode_record(fields | own, {}))
+            write_record(store, run, source["metrics"]["oa"], parameters=source["parameters"])
     after = hsi.recorded_runs("cmcgan/comparison", store.folder, seeds=3)
     seeds = {j.claim.id: j.seeds for j in report.ledger(paper, after)}
     assert (seeds["C1"], seeds["C2"], seeds["C3"]) == (4, 4, 2)  # seed 5 waits for seed 4

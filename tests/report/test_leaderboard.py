@@ -19,7 +19,6 @@ from hsi_lib.data.splits import TEST, TRAIN
 from hsi_lib.runs.record import Record
 from hsi_lib.runs.results import Results
 from hsi_lib.runs.session import VARIABLE
-from hsi_lib.runs.verify import check_record
 
 PAGE, SHIPPED = "across/leaderboard", ROOT / "book" / "results"
 
@@ -67,10 +66,6 @@ def test_the_far_pixels_are_scored_with_and_without_the_scene(distance, tmp_path
         assert far[1]["metrics"] == pytest.approx({"oa": expected.oa, "aa": expected.aa}) and expected.oa < 1
     run.scene = None
     assert len(report.beyond(results, distance).records) == (distance < 16)
-
-    record["by_distance"]["right"]["1"][0] -= 1
-    with pytest.raises(hsi.HsiError, match="counts by distance"):
-        check_record(record, scene)
 
 
 @pytest.fixture(scope="module")

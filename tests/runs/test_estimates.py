@@ -1,9 +1,9 @@
 """What missing runs would cost: from records, and from a few real steps."""
 
 import itertools
-import json
 
 import pytest
+from made_up_records import rewrite
 
 import hsi_lib as hsi
 from hsi_lib.publishing.dry_run import describe_missing
@@ -49,7 +49,7 @@ def test_a_gpus_time_is_never_called_a_cores(tmp_path):
     runs = hsi.grid(["knn"], "synthetic", "cscn", "smoke", 2)
     (record,) = hsi.collect(runs[:1], "cpu", tmp_path).records
     changes = {"device": "cuda", "hardware": "Card", "train_seconds": 7200, "predict_seconds": 0}
-    (record.folder / "run.json").write_text(json.dumps(record.fields | changes))
+    rewrite(record, **changes)
     assert estimate_cost(runs[1:], hsi.Store(tmp_path)).seconds == {"Card": 7200}
     mixed = Cost([Estimate("a", "x", 7200, unit="Card"), Estimate("b", "x", 600), Estimate("c", "x")])
     assert str(mixed) == f"about 2 hours on Card and 10 minutes on {CORE}, plus 1 of unknown length"

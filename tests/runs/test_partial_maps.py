@@ -1,11 +1,11 @@
 """Runs that map only the labelled pixels, and everything that reads their records."""
 
-import json
 from dataclasses import replace
 
 import numpy as np
 import pytest
 from conftest import ROOT
+from made_up_records import rewrite
 
 import hsi_lib as hsi
 from hsi_lib import report
@@ -102,7 +102,7 @@ def test_verify_scores_it_and_retrains_it_as_it_was(partial, tmp_path, command):
 def test_estimates_follow_the_pixels_that_are_mapped(recorded, tmp_path):
     (record,) = hsi.collect(runs(recorded), results=tmp_path)
     times = {"train_seconds": 0, "predict_seconds": 100, "seconds": 100, "cpu_seconds": 100}
-    (record.folder / "run.json").write_text(json.dumps(record.fields | times))
+    rewrite(record, **times)
     share, store = np.mean(hsi.synthetic_scene().labels > 0), hsi.Store(tmp_path)
     hours = {mapped: estimate_cost(runs(mapped, [1]), store).core_hours for mapped in ("all", "labelled")}
     assert hours[recorded] == pytest.approx(100 / 3600)
