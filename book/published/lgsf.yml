@@ -40,7 +40,7 @@ names:
 # The values, beyond a method's defaults, that are the paper's own: for all rows, for a method's, or for one row.
 options:
   all: {scaling: [standard, global_minmax]}
-  lgsf: {fold: any, local: any, pairs: any, sfol_weight: any, dilated: any}
+  lgsf: {fold: any, local: any, pairs: any, local_map: any, sfol_weight: any, dilated: any}
   ae_spat: {patch_size: [1]}
   ae_spat_minmax: {patch_size: [1]}
   averaged: {patch_size: [11]}
@@ -63,6 +63,10 @@ readings:
   bare: [bare, bare_minmax]
   averaged: [averaged, averaged_minmax]
   mcm: [mcm, mcm]  # its MNF components are the same under both
+our_recipes:
+  ae_gsf: &layout the layout in which the classifier reads the local features
+  ae_gsf_minmax: *layout
+  mcm: the windows and the input, after the code of MCM's authors
 tables:
   "5":
     caption: Means of three runs, with the scene's predefined split.

@@ -177,6 +177,23 @@ def test_parameter_counts():
     assert counts == [2 * (4 * 9 + 8 + 4 * 4 * 9 + 4), 8 * 8 + 8 + 8 + 1, layers + 17 * 9]
 
 
+def test_without_pairs_the_classifier_reads_a_row_for_each_band():
+    table, images = (LGSFNetwork(103, 9, pairs=False, local_map=kind) for kind in ("table", "images"))
+    images.local.load_state_dict(table.local.state_dict())
+    windows = torch.randn(32, 4, 103)
+    torch.testing.assert_close(table.maps(windows)[:, 0].mT, images.maps(windows).flatten(2))
+    # Its last average has several pixels to even out, as in the whole model. With one, SFOL stalls.
+    assert table.classifier.layers(table.maps(windows)).shape[2:] == (4, 1)
+
+
+def test_the_layout_is_part_of_a_run_only_without_pairs():
+    def key(**options):
+        return hsi.Run("lgsf", "synthetic", "lgsf", "paper", options=options).key
+
+    assert key() == key(local_map="images")
+    assert key(pairs=False) == key(pairs=False, local_map="table") != key(pairs=False, local_map="images")
+
+
 @pytest.mark.parametrize("shape", [(1, 2, 2), (5, 33, 33), (8, 1, 20)])
 def test_the_classifier_reads_any_image(shape):
     assert DilatedClassifier(shape[0], 7)(torch.randn(2, *shape)).shape == (2, 7)
@@ -187,6 +204,7 @@ def test_the_classifier_reads_any_image(shape):
     [
         *PARTS[1:],
         {"local": False, "pairs": False},
+        {"pairs": False, "local_map": "table"},
         {"sfol_weight": 0},
         {"patch_size": 1},
         {"window_samples": 4},

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import psutil
@@ -19,12 +19,14 @@ from hsi_lib.models.base.task import Task
 from hsi_lib.models.layers.fold import folded_shape
 from hsi_lib.models.lgsf import inspection
 from hsi_lib.models.lgsf.losses import sfol
-from hsi_lib.models.lgsf.network import LGSFNetwork, window_spectra
+from hsi_lib.models.lgsf.network import LGSFNetwork, LocalMap, window_spectra
 from hsi_lib.training.optimise import OptimiserName, ScheduleName, stairs
 from hsi_lib.training.trainer import Trainer
 
 
 class LGSFOptions(PatchOptions):
+    implied = {"local_map": "images"}
+
     side: int | None = Field(None, ge=2, le=32)
     """The side l of the square image into which a spectrum is folded. None takes the smallest that holds the bands
     (D1)."""
@@ -45,6 +47,10 @@ class LGSFOptions(PatchOptions):
     """Whether the local module convolves the folded spectrum. False is the row AE_LSF of Table 9."""
     pairs: bool = True
     """Whether the global module relates every pair of bands. False is the row AE_GSF of Table 9."""
+    local_map: LocalMap = "table"
+    """What the classifier reads if `pairs` is False. table has a row for each band and a column for each local feature,
+    as the global module would be given them. images has an l × l image for each feature. The classifier pools those to
+    a single pixel, and SFOL can then make the features of most classes alike."""
     sfol_weight: NonNegativeFloat = 1.0
     """The weight of SFOL, which is added to cross-entropy (D5). 0 is the row AE_SFOL of Table 9."""
     dilated: bool = True
@@ -59,6 +65,10 @@ class LGSFOptions(PatchOptions):
     schedule: ScheduleName = "constant"
     decay: float = Field(0.8, gt=0, le=1)
     """The factor that multiplies the learning rate after each 25th of the run, on top of the schedule."""
+
+    def on_grid(self, grid: tuple[int, ...]) -> Self:
+        """With the global module, `local_map` has no effect on any scene."""
+        return self.model_copy(update={"local_map": "images"}) if self.pairs else self
 
 
 def sample_pixels(windows: Tensor, count: int | None) -> Tensor:
@@ -76,8 +86,8 @@ class LGSF(PatchMethod):
     options_type = LGSFOptions
     budgets = {
         "laptop": {"side": 6, "window_samples": 32, "optimiser": "adamw", "lr": 1e-2, "weight_decay": 0.01,
-                   "schedule": "cosine", "warmup": 0.1, "decay": 1.0, "max_steps": 2000},
-        "smoke": {"side": 3, "patch_size": 3, "max_steps": 6},
+                   "schedule": "cosine", "warmup": 0.1, "decay": 1.0, "max_steps": 2000, "local_map": "images"},
+        "smoke": {"side": 3, "patch_size": 3, "max_steps": 6, "local_map": "images"},
     }  # fmt: skip
     rewrites = (
         "FC1 is applied to each band's features once, not to each pair. It is linear, so its value on a "
@@ -101,7 +111,7 @@ class LGSF(PatchMethod):
     network_: LGSFNetwork
 
     def build(self) -> LGSFNetwork:
-        parts = {"side", "channels", "hidden", "fold", "local", "pairs", "dilated"}
+        parts = {"side", "channels", "hidden", "fold", "local", "pairs", "local_map", "dilated"}
         sizes = self.options.model_dump(include=parts)
         return LGSFNetwork(self.n_features, self.n_classes, tuned=self.tuned, **sizes)
 

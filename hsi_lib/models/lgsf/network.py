@@ -6,6 +6,7 @@ The text gives few sizes, so this is a reconstruction: see D1 to D4 of the chapt
 import functools
 from collections import deque
 from collections.abc import Iterable, Iterator
+from typing import Literal
 
 import torch
 import torch.nn.functional as F
@@ -20,6 +21,8 @@ from hsi_lib.models.layers.tuned.native.sparse import Block, sparse_conv
 from hsi_lib.models.layers.tuned.paths import Tunable
 from hsi_lib.models.lgsf.pairs import pair_sum
 from hsi_lib.training.device import full_precision
+
+LocalMap = Literal["table", "images"]
 
 STRIP_VALUES = 2**21  # values of the maps that a scene's prediction classifies at once
 
@@ -95,6 +98,7 @@ class LGSFNetwork(nn.Module):
         fold: bool = True,
         local: bool = True,
         pairs: bool = True,
+        local_map: LocalMap = "table",
         dilated: bool = True,
         tuned: bool = True,
     ) -> None:
@@ -102,13 +106,15 @@ class LGSFNetwork(nn.Module):
         self.fold = Fold(n_bands, *folded_shape(n_bands, side, fold))
         self.local = LSFEM(channels, (3 if fold else 1, 3), tuned) if local else None
         self.pairs = GSFEM(channels if local else 1, hidden, tuned) if pairs else None
-        map_channels = 2 * channels if local and not pairs else 1
+        self.local_map = local_map
+        map_channels = 2 * channels if local and not pairs and local_map == "images" else 1
         self.classifier = DilatedClassifier(map_channels, n_classes, dilated=dilated, tuned=tuned)
 
     def maps(self, windows: Tensor) -> Tensor:
         """What the classifier reads: the spectra of each window (N, pixels, bands) -> (N, 1, l², l²).
 
-        Without the global module it is the window's mean of the local features, or of the folded spectra.
+        Without the global module it is the window's mean of the local features, or of the folded spectra:
+        a table (N, 1, l², channels), or images (N, channels, l, l).
         """
         # Classes differ by a small part of a spectrum's size, so these stages stay in full precision.
         with full_precision(windows.device):
@@ -117,7 +123,8 @@ class LGSFNetwork(nn.Module):
                 images = self.local(images)
             images = images.unflatten(0, windows.shape[:2])  # (N, pixels, channels, l, l)
             if self.pairs is None:
-                return images.mean(dim=1)
+                mean = images.mean(dim=1)
+                return mean if self.local_map == "images" else mean.flatten(2).mT[:, None].contiguous()
             bands = images.flatten(3).transpose(2, 3)  # Eq. 3: (N, pixels, l², channels)
             lsf1, lsf2 = (bands, bands) if self.local is None else bands.chunk(2, dim=-1)
             return self.pairs(lsf1, lsf2)[:, None]
