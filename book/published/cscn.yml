@@ -64,6 +64,14 @@ options:
 readings:
   cscn: [cscn, balanced, constant, constant_balanced]
   cscn@whu_ohs: [cscn]  # here the authors' code settles both
+our_recipes:
+  noisy: the strength of the noise, and that training sees it
+  stages_5: &widths the widths of the further stages
+  stages_6: *widths
+  kernels_3355: &mix which stages have which kernels
+  kernels_5533: *mix
+  cnn3d: &patches training on a sample of patches, and not on whole tiles
+  fcn3d: *patches
 tables:
   I:
     caption: F1 from 0 to 1, on the official test tiles.
