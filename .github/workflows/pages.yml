@@ -21,6 +21,9 @@ jobs:
       - uses: actions/setup-python@v7
         with:
           python-version: "3.11"
+      - run: make verify # a record that fails it is never published
+        env:
+          FETCH: "1"
       - run: make book
       - uses: actions/upload-pages-artifact@v5
         with:

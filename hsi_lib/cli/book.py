@@ -87,7 +87,7 @@ def run(
     jobs
         Train on a local cluster of this many workers, which share the cores or take a GPU each.
     scheduler
-        Train on the running Dask cluster at this address.
+        Train on the running Dask cluster at this tls:// address, with the certificates of Dask's configuration.
     threads
         CPU threads for each run.
     dry_run

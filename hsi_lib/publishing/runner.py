@@ -26,6 +26,15 @@ PLAN = '__import__("hsi_lib").collect(runs, globals().get("device", "auto"))'
 PLANNING_IMPORTS = ("ipykernel.kernelapp", "torch", "pandas", "scipy.stats", "sklearn.svm")
 
 
+def _is_here(device: str) -> bool:
+    from hsi_lib.training.device import resolve_device
+
+    try:
+        return bool(resolve_device(device))
+    except HsiError:
+        return False
+
+
 def execute_job(
     job: Job,
     session: Session,
@@ -40,6 +49,12 @@ def execute_job(
         tags = {"parameters", INJECTED, "runs"}
         cells = [cell for cell in notebook.cells if tags.intersection(cell.metadata.get("tags", ()))]
         notebook.cells = [*cells, nbformat.v4.new_code_cell(PLAN)]
+    if session.scheduler and (device := job.value("device")) and not _is_here(device):
+        # It is for the workers. What a page trains by itself, as a demonstration, takes what this machine has.
+        session, job = (
+            replace(session, device=device),
+            replace(job, parameters={**job.parameters, "device": "auto"}),
+        )
     environment = {**session.environment(), "HSI_BOOK_RESULTS": str(results.absolute())}
     if session.mode == "read" and session.threads:  # for the live demonstrations
         environment["OMP_NUM_THREADS"] = os.environ.get("OMP_NUM_THREADS") or str(session.threads)

@@ -2,9 +2,7 @@
 
 import logging
 import shutil
-import site
 import sys
-import sysconfig
 import threading
 import time
 import uuid
@@ -19,13 +17,17 @@ from typing import Any
 import cloudpickle
 import dask
 from dask.system import CPU_COUNT
+from dask.utils import parse_timedelta
 from distributed import Client, KilledWorker, Nanny, Scheduler, SpecCluster, get_worker
 
 from hsi_lib.errors import HsiError
 from hsi_lib.models.registry import ADDED
 from hsi_lib.paths import cache_folder
-from hsi_lib.progress import Event, Listener
+from hsi_lib.progress import Event, Listener, duration
 from hsi_lib.runs.batch import Outcome
+from hsi_lib.runs.code import code_digest, is_installed
+from hsi_lib.runs.credentials import client_security, temporary_credentials
+from hsi_lib.runs.passed import library_digest
 from hsi_lib.runs.record import Files
 from hsi_lib.runs.run import Run
 from hsi_lib.runs.session import checkpoint_seconds
@@ -35,18 +37,18 @@ from hsi_lib.training.device import available_devices
 from hsi_lib.training.trainer import Trainer
 
 LOCAL_NAME = "hsi-book-"  # a local cluster's workers are called this and a number
+PATIENCE = 60  # seconds without a worker, once there has been one. Restarting one takes a few
 _ONE_RUN_AT_A_TIME = threading.Lock()  # torch's generators and thread count belong to the whole process
 
 
 def dumps(value: Any) -> bytes:
     """Pickle for another process of ours, with the code of the methods that the user defined in cells or files."""
-    installed = [*site.getsitepackages(), site.getusersitepackages(), sysconfig.get_path("stdlib")]
     for method in ADDED.values():
         for kind in method.__mro__:
             module = sys.modules.get(kind.__module__)
             file = getattr(module, "__file__", None)
             ours = kind.__module__.partition(".")[0] in ("hsi_lib", "__main__")
-            if file and not ours and not any(Path(file).is_relative_to(folder) for folder in installed):
+            if file and not ours and not is_installed(file):
                 cloudpickle.register_pickle_by_value(module)
     return cloudpickle.dumps((value, dict(ADDED)))
 
@@ -57,16 +59,27 @@ def loads(data: bytes) -> Any:
     return value
 
 
+def _code_of(run: Run) -> tuple[str, str]:
+    return library_digest(), code_digest(*run.kinds)
+
+
 def _train_on_worker(
     packed_run: bytes,
+    code: tuple[str, str],
     scene: Any,
     device: str,
     threads: int | None,
     checkpoints: str,
+    stages: str,
     every: float,
     topic: str,
 ) -> Files:
     worker, run = get_worker(), loads(packed_run)
+    if code != _code_of(run):
+        raise HsiError(
+            f"The worker {worker.address} has other code than this process, in hsi-book or in a file that the "
+            "method imports. Give both the same files, and start both again."
+        )
     key, run.scene = worker.get_current_task(), scene
     folder = Path(checkpoints)
     if not folder.parents[1].is_dir():  # no shared disk
@@ -83,7 +96,7 @@ def _train_on_worker(
 
     with _ONE_RUN_AT_A_TIME:
         trainer = Trainer(
-            listener, run.id, folder, every, report_seconds=1.0, shared=folder.parents[1] / "stages"
+            listener, run.id, folder, every, report_seconds=1.0, shared=folder.parents[1] / stages
         )
         files = train(run, trainer, device, threads or worker.state.nthreads)
     if folder != Path(checkpoints):
@@ -103,21 +116,38 @@ class OnCluster:
         ] = {}  # by future: the run, and the worker that it was sent to
         self.scenes: dict[str, Any] = {}  # futures, by fingerprint
         self.workers: list[str] = []
-        self.asked_at, self.said_waiting = 0.0, False
+        self.asked_at = 0.0
+        self.alone_since: float | None = None
         client.subscribe_topic(self.topic, lambda stamped: self.events.put(stamped[1]))
 
     def has_room(self) -> bool:
-        if time.monotonic() - self.asked_at > 0.5:
-            try:
-                self.workers, self.asked_at = list(self.client.nthreads()), time.monotonic()
-            except (OSError, RuntimeError) as error:
-                raise HsiError(
-                    "The Dask scheduler has gone. Finished runs are kept: call again to go on."
-                ) from error
-            if not self.workers and not self.said_waiting:
-                self.listener({"event": "note", "text": "The scheduler has no worker yet: waiting for one."})
-            self.said_waiting = not self.workers
+        self._look()
         return len(self.running) < len(self.workers)
+
+    def _look(self) -> None:
+        """Ask which workers there are. The first may take hours to come, but after the last the wait has an end."""
+        if (now := time.monotonic()) - self.asked_at < 0.5:
+            return
+        try:
+            self.workers, self.asked_at = list(self.client.nthreads()), now
+            history = () if self.workers else self.client.get_events("all")
+        except (OSError, RuntimeError) as error:
+            raise HsiError(
+                "The Dask scheduler has gone. Finished runs are kept: call again to go on."
+            ) from error
+        if self.workers:
+            self.alone_since = None
+            return
+        if self.alone_since is None:
+            self.alone_since = now
+            self.listener({"event": "note", "text": "The scheduler has no worker: waiting for one."})
+        have_left = any(event.get("action") == "remove-worker" for _, event in history)
+        chosen = parse_timedelta(dask.config.get("distributed.scheduler.no-workers-timeout"))
+        if (chosen or have_left) and now - self.alone_since > (chosen or PATIENCE):
+            raise HsiError(
+                f"The scheduler has had no worker for {duration(now - self.alone_since)}: the time of their jobs may "
+                "be up. Finished runs and checkpoints are kept: start new workers, and call again to go on."
+            )
 
     def start(self, run: Run, device: str, store: Store) -> None:
         assert run.scene is not None
@@ -132,10 +162,12 @@ class OnCluster:
         future = self.client.submit(
             _train_on_worker,
             dumps(bare),
+            _code_of(run),
             self.scenes[run.scene.fingerprint],
             device,
             self.threads,
             str(store.checkpoints_of(run)),
+            store.stages_of(run).name,
             checkpoint_seconds(),
             self.topic,
             key=f"train-{run.id}-{uuid.uuid4().hex[:8]}",
@@ -158,17 +190,21 @@ class OnCluster:
                 )
             except (Exception, SystemExit) as error:
                 outcomes.append((run, error))
+        if not outcomes:
+            self._look()
         return outcomes
 
 
 @contextmanager
 def connect(address: str, listener: Listener, threads: int | None = None) -> Iterator[OnCluster]:
     """An executor on the scheduler at `address`. Leaving it cancels what is still running."""
+    security = client_security(address)
     try:
-        client = Client(address, timeout=10, set_as_default=False)
+        client = Client(address, timeout=10, set_as_default=False, security=security)
     except (OSError, ValueError) as error:
         raise HsiError(
-            f"No Dask scheduler answers at {address!r}. Start one with `dask scheduler`."
+            f"No Dask scheduler answers at {address!r}, or it does not take your certificate: "
+            f"{str(error).rstrip('.')}."
         ) from error
     try:
         yield OnCluster(client, listener, threads)
@@ -183,7 +219,7 @@ def threads_for(jobs: int) -> int:
 
 @contextmanager
 def local_cluster(jobs: int) -> Iterator[str]:
-    """Start `jobs` workers and a scheduler that listen on loopback only, and yield the scheduler's address."""
+    """Start `jobs` workers and a scheduler on loopback, with a key of their own, and yield the scheduler's address."""
     if jobs < 1:
         raise HsiError(f"The number of jobs is at least 1, not {jobs}.")
     # A nanny would set thread and allocator variables in this process for its workers. A run sets its own.
@@ -192,13 +228,13 @@ def local_cluster(jobs: int) -> Iterator[str]:
     # A terminal sends Ctrl-C to the workers too. They leave it to us, and we close them in order.
     deaf = "import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)"
     options = {"nthreads": 1, "memory_limit": 0, "silence_logs": logging.CRITICAL, "preload": [deaf]}
-    worker = {"cls": Nanny, "options": {**loopback, **options}}
-    with (
-        dask.config.set(settings),
-        SpecCluster(
-            scheduler={"cls": Scheduler, "options": {**loopback, "port": 0}},
+    with temporary_credentials() as security, dask.config.set(settings):
+        private = {**loopback, "protocol": "tls", "security": security}
+        worker = {"cls": Nanny, "options": {**private, **options}}
+        with SpecCluster(
+            scheduler={"cls": Scheduler, "options": {**private, "port": 0}},
             workers={f"{LOCAL_NAME}{i}": worker for i in range(jobs)},
+            security=security,
             silence_logs=logging.CRITICAL,
-        ) as cluster,
-    ):
-        yield cluster.scheduler_address
+        ) as cluster:
+            yield cluster.scheduler_address

@@ -123,7 +123,7 @@ def collect(
     jobs
         The number of workers to start on this machine. Without it or `scheduler`, this process trains the runs.
     scheduler
-        The address of a running Dask cluster to train on.
+        The address of a running Dask cluster to train on. Its certificates come from Dask's configuration.
     threads
         The number of CPU threads for each run.
     """
@@ -131,7 +131,7 @@ def collect(
     session = Session.current()
     if session:
         scheduler, threads = session.scheduler or scheduler, session.threads or threads
-        jobs = session.jobs or jobs
+        jobs, device = session.jobs or jobs, session.device or device
     if not scheduler:  # a cluster's workers may have devices that this machine lacks
         resolve_device(device)
     if session and session.mode == "read":

@@ -18,6 +18,7 @@ class Session:
     mode: Literal["train", "read", "plan"] = "train"
     scheduler: str | None = None
     jobs: int | None = None  # the workers to start for runs that no notebook declared beforehand
+    device: str | None = None  # that of the cluster's workers, if this machine lacks it
     threads: int | None = None
     failed: list[str] = field(default_factory=list)  # ids of runs that this command has tried already
     plans: str | None = None  # a folder for the missing runs, if a cluster is to have them all at once

@@ -74,9 +74,10 @@ def test_a_cluster_finishes_although_a_worker_is_killed(probe, undisturbed, tmp_
     address = json.loads((tmp_path / "s.json").read_text())["address"]
     for _ in range(2):  # started elsewhere: they know nothing of the notebook or its method
         probe.spawn("dask", "worker", address, *local, "--nthreads", 1, "--no-nanny", cwd=tmp_path, **quiet)
+    plain = {"DASK_DISTRIBUTED__COMM__REQUIRE_ENCRYPTION": "False"}
     for seed in range(4):
         probe.order(seed, "wait")
-    process = probe.start("--seeds", 4, *LONG, "--scheduler", address)
+    process = probe.start("--seeds", 4, *LONG, "--scheduler", address, **plain)
     probe.wait_for_trainers(2, process)
     os.kill(probe.steps()[-1][1], signal.SIGKILL)
     for seed in range(4):
