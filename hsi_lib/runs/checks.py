@@ -155,6 +155,9 @@ def _of_training(record: Record) -> Faults:
         allowed = {"fp32", "bf16"} if automatic or settings["precision"] == "bf16" else {"fp32"}
     if precision not in allowed:
         yield f"its settings do not give the precision {precision!r}"
+    for name, value in (record.fields.get("measures", {}) | record.fields.get("findings", {})).items():
+        if np.asarray(value).dtype.kind not in "fi":
+            yield f"its {name} is neither a number nor a list of numbers"
     needed = least_steps(settings, record["pixels"]["train"])
     taken = max((curve[-1][0] for stage in record["curves"].values() for curve in stage.values()), default=0)
     if taken < needed:

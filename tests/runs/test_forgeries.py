@@ -62,6 +62,7 @@ def copy_as(record, run, store, prediction=None, **fields):
         ("revision", 7, "its id is not"),
         ("seed", 1, "another run's"),
         ("budget", "paper", "another run's"),
+        ("findings", {"gain": "much"}, "neither a number"),
         ("synthetic", True, "synthetic"),
         ("precision", "=1+1", "precision"),
         ("precision", "fp64", "precision"),
@@ -75,7 +76,7 @@ def copy_as(record, run, store, prediction=None, **fields):
 )
 def test_an_edited_field_is_refused_by_every_reader(store, refused, field, value, cause):
     record = write_record(store, run := pines())
-    rewrite(record, **{field: record[field] | value if isinstance(value, dict) else value})
+    rewrite(record, **{field: record.fields.get(field, {}) | value if isinstance(value, dict) else value})
     refused(cause, run)
 
 

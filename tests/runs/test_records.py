@@ -9,6 +9,7 @@ from conftest import ROOT
 from made_up_records import rewrite, write_record
 
 import hsi_lib as hsi
+from hsi_lib.data.manifest import book_entry
 from hsi_lib.models.baselines.svm import SVM, SVMOptions
 from hsi_lib.models.registry import method_class
 from hsi_lib.runs.checks import book_method_of
@@ -65,7 +66,8 @@ def test_the_shipped_records_are_sound_small_and_current(command):
     status, out, err = command("verify", "--results", SHIPPED)
     assert (status, err) == (0, "") and "records are sound" in out
     store = hsi.Store(SHIPPED)
-    records = [record for record in store if record.is_result and book_method_of(record)]  # a fork has others
+    # A fork may have records of its own methods and scenes, which only have to verify.
+    records = [r for r in store if r.is_result and book_method_of(r) and book_entry(r["scene"])]
     assert sum(file.stat().st_size for record in records for file in record.folder.iterdir()) < 40e6
     for r in records:
         implied = method_class(r["method"]).options_type.implied  # options that are younger than the record
