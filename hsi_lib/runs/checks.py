@@ -71,11 +71,12 @@ def read_checked(
 
 def book_method_of(record: Record) -> "type[Method] | None":
     """The method that made a record, unless it was a user's own, which may have a baseline's name."""
-    if "code" in record.fields or record["method"] not in BUILT_IN:
+    names = {record["method"], str(record["settings"].get("method", record["method"]))}
+    if "code" in record.fields or names - BUILT_IN.keys():
         return None
-    kind, settings = book_method(record["method"]), record["settings"]
-    inner = settings.get("method", record["method"])
-    return kind if settings.keys() <= kind.options_type.model_fields.keys() and inner in BUILT_IN else None
+    kind = book_method(record["method"])
+    options = kind.options_type
+    return kind if record["settings"].keys() | options.implied.keys() == options.model_fields.keys() else None
 
 
 def departures(record: Record) -> dict[str, Any]:

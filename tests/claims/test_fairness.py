@@ -14,6 +14,7 @@ from hsi_lib.claims.rules import seeds_to_resolve
 from hsi_lib.costs.counting import count_parameters
 from hsi_lib.data.manifest import get_entry
 from hsi_lib.report.tables.sizes import parameter_share
+from hsi_lib.runs.checks import book_method_of
 from hsi_lib.runs.record import Record
 from hsi_lib.runs.results import Results
 
@@ -234,7 +235,7 @@ def test_an_early_record_needs_no_scene_to_bound_its_training_recall():
 
 @pytest.mark.parametrize("method", ["chen_cnn", "hypergamo", "coherent", "cscn", "vit", "lgsf", "amsm2esl"])
 def test_parameters_are_counted_as_a_run_counts_them(method):
-    record = Record.read(min((RECORDS / method).glob("indian_pines-*")))
+    record = next(filter(book_method_of, map(Record.read, sorted((RECORDS / method).glob("indian_pines-*")))))
     settings = {
         **hsi.Run(method, "synthetic", "cscn", "smoke").method_type.options_type.implied,
         **record["settings"],
