@@ -56,7 +56,7 @@ def client_security(address: str) -> Security:
     """
     security, allowed = Security(), dask.config.get("distributed.comm.require-encryption") is False
     if address.startswith(("tls://", "wss://")):
-        if not (security.tls_ca_file and security.tls_client_cert):
+        if not all(security.get_tls_config_for_role("client")[part] for part in ("ca_file", "cert")):
             raise HsiError(
                 f"Dask's configuration has no certificate for the scheduler at {address}. {MANUAL}"
             )
