@@ -1,16 +1,73 @@
 """By how much one row of a table leads another, seed by seed, in points. Runs of one seed share their split."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
 from hsi_lib.claims.formulas import value_of
 from hsi_lib.data.splits import TRAIN
+from hsi_lib.errors import HsiError
 from hsi_lib.metrics import Scores
 from hsi_lib.runs.record import Record
 from hsi_lib.runs.results import Results
 
 Pair = tuple[int, int]
+
+
+def require_same_splits(*rows: Results) -> None:
+    """Refuse rows unless their runs of one seed were trained on the same pixels, and tested on the same pixels."""
+    entries = [entry for row in rows for entry in row.entries]
+    counts: dict[int, tuple] = {}  # by seed: the first run that has a record, and its numbers of pixels
+    for run, record in entries:
+        first, cause = entries[0][0], ""
+        if run.scene_name != first.scene_name:
+            cause = f"on {first.scene_name} and on {run.scene_name}"
+        elif run.scene and first.scene and run.scene.fingerprint != first.scene.fingerprint:
+            cause = f"on two scenes that are both called {run.scene_name}"
+        elif run.rule.settings != first.rule.settings:
+            cause = f"under the protocols {first.rule} and {run.rule}"
+        elif record:
+            first, pixels = counts.setdefault(run.seed, (run, record["pixels"]))
+            cause = "scored on different test pixels" * (pixels != record["pixels"])
+        if cause:
+            raise HsiError(
+                f"The runs of {first.label} and of {run.label} cannot be compared, since they are {cause}. "
+                "Give all rows one scene and one protocol, or make a table for each."
+            )
+
+
+def require_comparable(rows: Mapping[str, Results]) -> None:
+    """Refuse rows on unequal splits, and a row that has the runs of several settings."""
+    require_same_splits(*rows.values())
+    for label, row in rows.items():
+        if len(groups := row.groups()) > 1:
+            kinds = " and ".join(f"{group.runs[0].label} ({group.runs[0].kind})" for group in groups[:2])
+            raise HsiError(
+                f"The row {label!r} has runs that differ in more than their seed: {kinds}. "
+                "Give each a row of its own. `results.groups()` parts them."
+            )
+
+
+def told_apart(rows: Sequence[Results], names: Iterable[str], shown: Sequence[str] = ()) -> list[str]:
+    """The rows' names. Equal names get what differs between their rows, but for what a column has `shown`."""
+
+    def facts(row: Results) -> dict[str, object]:
+        run = row.runs[0]
+        own = {"method": run.method, "scene": run.scene_name, "protocol": run.protocol, "budget": run.budget}
+        return own | run.settings
+
+    named, distinct = list(zip(names, map(facts, rows), rows, strict=True)), []
+    for name, own, _ in named:
+        alike = [(other, row) for same, other, row in named if same == name]
+        alike = [(other, row) for other, row in alike if all(other[key] == own[key] for key in shown)]
+        keys = {"method", "scene", "protocol", "budget"}.union(*(row.runs[0].options for _, row in alike))
+        differing = [
+            key for key in own if key in keys and any(other.get(key) != own[key] for other, _ in alike)
+        ]
+        distinct.append(
+            f"{name} ({', '.join(f'{key}={own[key]}' for key in differing)})" if differing else name
+        )
+    return distinct
 
 
 def by_seed(results: Results) -> dict[int, Record]:
@@ -62,6 +119,7 @@ def _pairs(ours: Results, theirs: Results) -> list[tuple[Record, Record]]:
 
 def most_confused_pair(ours: Results, theirs: Results) -> Pair | None:
     """The two classes that `theirs` confuses most in excess of `ours`, over all shared seeds."""
+    require_comparable({"ours": ours, "theirs": theirs})
     return _largest(_fewer_confusions(*pair) for pair in _pairs(ours, theirs))
 
 

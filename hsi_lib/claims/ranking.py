@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from hsi_lib.claims.leads import paired_leads
+from hsi_lib.claims.leads import paired_leads, require_comparable, require_same_splits, told_apart
 from hsi_lib.claims.statistics import Difference, holm, paired_difference, welch_difference
 from hsi_lib.runs.results import Results
 
@@ -17,10 +17,20 @@ class Standing(NamedTuple):
     group: int  # from 1
 
 
+def board_rows(results: Results) -> dict[str, Results]:
+    """Each setting's runs under a name of its own. All have to share their splits."""
+    require_same_splits(results)
+    rows = (results + Results([])).groups()  # a run that is listed twice counts once
+    return dict(zip(told_apart(rows, (row.runs[0].label for row in rows)), rows, strict=True))
+
+
 def ranked(results: Results) -> dict[str, Results]:
-    """List the rows that have records, by label, from the highest mean OA down."""
-    rows = [group for group in results.groups() if group.records]
-    return {row.runs[0].label: row for row in sorted(rows, key=lambda row: -row.percent().mean())}
+    """List the rows that have records, by label, from the highest mean OA down. They have to share their splits.
+
+    Rows of one label and different settings stay apart, and each label gets what differs, as in "KNN (neighbours=1)".
+    """
+    rows = [(label, row) for label, row in board_rows(results).items() if row.records]
+    return dict(sorted(rows, key=lambda item: -item[1].percent().mean()))
 
 
 def is_fixed(results: Results) -> bool:
@@ -33,6 +43,7 @@ def gap(ours: Results, theirs: Results) -> Difference | None:
 
     The runs are paired by seed if the seed draws the split. On a fixed split all runs are compared, by Welch's t.
     """
+    require_comparable({"ours": ours, "theirs": theirs})
     if is_fixed(ours + theirs):
         return welch_difference(ours.percent(), theirs.percent())
     leads = paired_leads(ours, theirs, "oa")

@@ -8,6 +8,7 @@ import pandas as pd
 import seaborn as sns
 from matplotlib.lines import Line2D
 
+from hsi_lib.claims.leads import require_comparable, require_same_splits, told_apart
 from hsi_lib.claims.published import Paper
 from hsi_lib.claims.rows import comparable
 from hsi_lib.escaping import for_plot
@@ -49,7 +50,10 @@ def show_curves(curves: Mapping[str, Mapping[str, list]], names: Iterable[str] |
 
 def show_scores(paper: Paper, results: Results) -> BookFigure | None:
     """Published (hollow) beside our mean (filled) and each seed (faint), for OA, AA and kappa."""
-    rows = {f"{row_label(g)}, {g.runs[0].budget}": g for g in results.groups() if g.records}
+    require_same_splits(results)
+    groups = [group for group in results.groups() if group.records]
+    labels = told_apart(groups, (f"{row_label(group)}, {group.runs[0].budget}" for group in groups))
+    rows = dict(zip(labels, groups, strict=True))
     if not rows:
         return None
     scores, order = frame_of(rows), list(map(for_plot, rows))
@@ -76,6 +80,7 @@ def show_leads(panels: Mapping[str, Mapping[str, Results]], metric: str = "f1") 
         return None
     figure, axes = subplots(1, len(panels), height=3.4, sharey=True, squeeze=False)
     for ax, (title, rows) in zip(axes[0], panels.items(), strict=True):
+        require_comparable(rows)
         scores, order = frame_of(rows), list(map(for_plot, rows))
         if len(scores):
             shared = {

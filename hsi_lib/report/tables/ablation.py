@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from hsi_lib.claims.leads import paired_leads, training_accuracy
+from hsi_lib.claims.leads import paired_leads, require_comparable, told_apart, training_accuracy
 from hsi_lib.claims.statistics import interval_text, mean_and_spread
+from hsi_lib.errors import HsiError
 from hsi_lib.metrics import METRICS
 from hsi_lib.progress import duration
 from hsi_lib.report.names import about_times, row_label, scene_title, time_text
@@ -33,7 +34,7 @@ def lead_table(
     Parameters
     ----------
     rows
-        Each row's results by its label. All are of one scene and budget.
+        Each row's results by its label. All are of one scene and protocol, and each is of one setting.
     reference
         The label of the row that the others are compared with.
     metric
@@ -45,6 +46,9 @@ def lead_table(
     published
         The paper's score of some rows, on another scene. Its order of those rows is shown beside ours.
     """
+    if reference not in rows:
+        raise HsiError.unknown("reference row", reference, rows)
+    require_comparable(rows)
     lines, metrics = [], dict.fromkeys((metric, *also))
     printed = {label: score for label, score in (published or {}).items() if label in rows}
     ours = {label: rows[label].percent(metric).mean() for label in printed if rows[label].records}
@@ -70,8 +74,14 @@ def lead_table(
         return Table.of(lines, "", name)
     run = rows[reference].runs[0]
     pixels = next((f" with {record['pixels']['train']:,} training pixels" for record in rows[reference]), "")
+    others = {
+        label: row.runs[0].budget
+        for label, row in rows.items()
+        if row.runs and row.runs[0].budget != run.budget
+    }
+    but = "".join(f", “{label}” at the {budget} budget" for label, budget in others.items())
     caption = (
-        f"Ours on {scene_title(run.scene_name)}{pixels}, at the {run.budget} budget. Per cent, as mean ± "
+        f"Ours on {scene_title(run.scene_name)}{pixels}, at the {run.budget} budget{but}. Per cent, as mean ± "
         f"standard deviation over seeds. The difference is in {METRICS[metric]}, from “{reference}” on the same splits."
     )
     made = Table.of(lines, caption, name).marking_best(*map(METRICS.__getitem__, metrics))
@@ -100,16 +110,21 @@ def _recipe(settings: Mapping[str, Any]) -> dict[str, object]:
 
 def training_table(results: Results, name: str = "training") -> Table:
     """For each network that has records: its size, its recipe, and how well it fits its training pixels."""
-    networks = [group for group in results.groups() if group.records and "augment" in group.runs[0].settings]
+    groups = results.groups()
+    named = list(zip(told_apart(groups, map(row_label, groups)), groups, strict=True))
+    trained = {
+        label: group for label, group in named if group.records and "augment" in group.runs[0].settings
+    }
+    networks = list(trained.values())
     rows = [
         {
-            "Method": row_label(group),
+            "Method": label,
             "Parameters": f"{group.records[0]['parameters']:,}",
             **_recipe(group.runs[0].settings),
             "Training accuracy": "" if (fit := training_accuracy(group)) is None else f"{fit:.1f}",
             "Processor time": time_text(duration(group.median("cpu_seconds")), group),
         }
-        for group in networks
+        for label, group in trained.items()
     ]
     notes = (
         "If Patch is empty, a method reads the whole image. If Components is empty, it reads all bands. Augmentation "
@@ -117,5 +132,5 @@ def training_table(results: Results, name: str = "training") -> Table:
         "that it gets right. Times may come from machines of different speed."
     ) + about_times(sum(networks, Results([])))
     return with_sizes(Table.of(rows, "How each network was trained.", name).noting(notes), networks).citing(
-        (row_label(g), g.ids) for g in results.groups()
+        (label, group.ids) for label, group in named
     )

@@ -2,6 +2,7 @@
 
 import math
 
+from hsi_lib.claims.leads import require_same_splits, told_apart
 from hsi_lib.claims.published import Paper, whole_scene
 from hsi_lib.claims.rows import comparable
 from hsi_lib.claims.statistics import mean_and_spread
@@ -14,16 +15,22 @@ from hsi_lib.report.tables.table import Table
 from hsi_lib.runs.results import Results
 
 
+def _labelled(results: Results) -> list[tuple[str, Results]]:
+    """Each setting's runs with its label, for a table that shows the budget beside it."""
+    groups = results.groups()
+    return list(zip(told_apart(groups, map(row_label, groups), shown=["budget"]), groups, strict=True))
+
+
 def comparison_table(paper: Paper, results: Results, name: str | None = None) -> Table:
     """Each method's published row, if it has one for the scene, and then ours at each budget.
 
     `name` is that of the file that the table is exported to.
     """
     rows: list[dict[str, object]] = []
-    groups, sized = results.groups(), dict[int, Results]()
-    for label in dict.fromkeys(map(row_label, groups)):
-        own = [group for group in groups if row_label(group) == label]
-        for group in own:
+    require_same_splits(results)
+    groups, sized = _labelled(results), dict[int, Results]()
+    for label in dict(groups):
+        for group in (group for same, group in groups if same == label):
             run, printed, values = group.runs[0], comparable(paper, group), group.percent()
             key = paper.key_of(run) or run.method
             if printed and (row := {"Method": label, **_printed_row(paper, run.scene_name, key)}) not in rows:
@@ -46,7 +53,7 @@ def comparison_table(paper: Paper, results: Results, name: str | None = None) ->
         caption += " A stand-in: these files have other values than the paper's scene."
     made = Table.of(rows, caption, name or f"{paper.method}-comparison")
     made = with_sizes(made, map(sized.get, range(len(rows))))
-    return made.citing((row_label(g), g.ids) for g in groups)
+    return made.citing((label, group.ids) for label, group in groups)
 
 
 def printed_cells(
@@ -91,23 +98,23 @@ def published_table(paper: Paper, scene: str, number: str | None = None) -> Tabl
 def class_table(results: Results, scene: Scene) -> Table:
     """Recall and precision of each class, pooled over the seeds of each row."""
     rows: dict[int, dict[str, object]] = {c: {"Class": f"{c} {scene.class_names[c]}"} for c in scene.classes}
-    groups = [group for group in results.groups() if group.records]
-    for group in groups:
+    require_same_splits(results)
+    groups = {f"{label}, {own.runs[0].budget}": own for label, own in _labelled(results) if own.records}
+    for title, group in groups.items():
         hits, tested, predicted = group.class_counts(scene.classes)
-        title = f"{row_label(group)}, {group.runs[0].budget}"
         for i, row in enumerate(rows.values()):
             row["Test pixels"] = f"{round(tested[i] / len(group.records)):,}"
             for measure, total in (("recall", tested[i]), ("precision", predicted[i])):
                 row[f"{title}: {measure}"] = f"{100 * hits[i] / total:.1f}" if total else ""
     caption = "Per cent, with the test pixels of all seeds pooled. An empty cell is a class never tested or predicted."
-    made = noting_sizes(Table.of(rows.values(), caption, "classes"), {row_label(g): g for g in groups})
-    return made.citing((row_label(g), g.ids) for g in groups)
+    made = noting_sizes(Table.of(rows.values(), caption, "classes"), groups)
+    return made.citing((title, group.ids) for title, group in groups.items())
 
 
 def cost_table(results: Results) -> Table:
     """What the runs took, and which records they are."""
     rows = []
-    for group in filter(lambda group: group.records, results.groups()):
+    for label, group in (item for item in _labelled(results) if item[1].records):
         first = group.records[0]
         setups = {
             f"{r['hardware']}, {r['threads']} thread{'s' * (r['threads'] > 1)}, {r['precision']}"
@@ -115,7 +122,7 @@ def cost_table(results: Results) -> Table:
         }
         rows.append(
             {
-                "Method": row_label(group),
+                "Method": label,
                 "Budget": first["budget"],
                 "Parameters": f"{first['parameters']:,}" if first["parameters"] else "",
                 "Time": time_text(duration(group.median("seconds")), group),

@@ -2,7 +2,7 @@
 
 import math
 
-from hsi_lib.claims.ranking import is_fixed, ranked, standings
+from hsi_lib.claims.ranking import board_rows, is_fixed, ranked, standings
 from hsi_lib.claims.statistics import accuracy_interval, mean_and_spread
 from hsi_lib.report.tables.sizes import with_sizes
 from hsi_lib.report.tables.table import Table
@@ -30,11 +30,7 @@ def ranking_table(results: Results, name: str = "leaderboard") -> Table:
                 "Group": group,
             }
         )
-    lines += [
-        {"Method": label, "OA": "not run"}
-        for label in dict.fromkeys(run.label for run in results.runs)
-        if label not in rows
-    ]
+    lines += [{"Method": label, "OA": "not run"} for label in board_rows(results) if label not in rows]
     test = "Welch's t-test" if is_fixed(results) else "a t-test that pairs the runs of each split"
     caption = (
         "Per cent, as mean ± standard deviation over seeds. The difference is that of a row's OA from the first row's. "
