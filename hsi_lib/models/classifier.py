@@ -68,7 +68,7 @@ class SpectralClassifier(ClassifierMixin, BaseEstimator):
         seed: Any = self.random_state
         if not isinstance(seed, Integral):
             seed = check_random_state(seed).randint(2**31 - 1)
-        return method_class(name)(self.budget, seed, self.device, **options)
+        return method_class(name)(self.budget, seed, self.device, **options).asked_for(options)
 
     def fit(self, X: Any, y: Any) -> Self:
         """Learn from every row. Unlike in `Method.fit`, 0 is a class like any other."""

@@ -14,7 +14,7 @@ from hsi_lib.errors import HsiError
 from hsi_lib.models.base.patch import PatchOptions
 from hsi_lib.models.base.preparing import filled, fit_preparation
 from hsi_lib.models.base.recipes import ImageBaselineOptions, PatchBaselineOptions
-from hsi_lib.models.registry import create_method
+from hsi_lib.models.registry import method_class
 from hsi_lib.training.batches import Padding, Patches
 
 # The shared options that say how a method scales and trains, and leave its network as it is.
@@ -48,12 +48,14 @@ def create_network(
             raise HsiError(f"{what} is a whole number of at least {least}, not {count!r}.")
     for option in sorted(options.keys() & {"seed", "device"}):
         raise HsiError(f"create_network takes no {option}. Use torch.manual_seed and network.to(device).")
-    network = create_method(name, budget, 0, "cpu", **options).plain_network(int(n_features), int(n_classes))
+    method = method_class(name)(budget, 0, "cpu", **options)
+    network = method.plain_network(int(n_features), int(n_classes))
     for option in sorted(options.keys() & RECIPE):
         raise HsiError(
             f"The option {option} says how {name} scales its input or is trained, and does not change its network. "
             "Leave it out: your own code does both."
         )
+    method.asked_for(options)
     return network
 
 
@@ -97,7 +99,7 @@ class PatchDataset(Dataset[tuple[Tensor, int]]):
             )
         given = {"patch_size": patch_size, "scaling": scaling, "components": components, "padding": padding}
         options, pixels = PatchOptions.checked(given, "PatchDataset"), Pixels(scene.cube)
-        if components and scaling not in ("whiten", "pca_range", "mnf"):
+        if components and not options.reduces:
             raise HsiError(f"scaling={scaling!r} keeps every band. For components, use scaling='whiten'.")
         if pixels.is_table and options.patch_size > 1:
             raise HsiError("A table of spectra has no neighbours to make patches of. Use patch_size=1.")

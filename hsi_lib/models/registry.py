@@ -85,7 +85,7 @@ def create_method(
     **options
         Options that replace the recipe's, such as `patch_size=7`. `hsi-book methods NAME` lists them.
     """
-    return method_class(name)(budget, seed, device, **options)
+    return method_class(name)(budget, seed, device, **options).asked_for(options)
 
 
 def load_method(folder: str | Path, device: str = "auto") -> "Method":

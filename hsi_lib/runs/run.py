@@ -72,7 +72,7 @@ class Run:
         self.method_type = method_class(method)
         resolved = self.method_type.resolve_options(budget, options or {})
         asked = resolved.model_dump(mode="json")
-        untrained = self.method_type(budget, seed, "cpu", **asked)
+        untrained = self.method_type(budget, seed, "cpu", **asked).asked_for(options or {})
         self.method, self.budget, self.seed = method, budget, untrained.seed
         # The classes whose code trains it, and a hash of those that are a user's own.
         self.kinds = type(untrained), type(getattr(untrained, "inner", untrained))
@@ -86,8 +86,9 @@ class Run:
         self.scene, self.absent = find_scene(scene)
         self.grid = Pixels(self.scene.cube).grid if self.scene else listed_grid(self.scene_name)
         self.settings: dict[str, Any] = resolved.on_grid(self.grid).model_dump(mode="json")
-        if self.scene:
-            untrained.check(Pixels(self.scene.cube))
+        if found := self.scene:
+            untrained.check(Pixels(found.cube))
+            untrained.refuse(untrained.without_effect_on(lambda: self.rule.split(found, self.seed).sizes))
 
     @property
     def identity(self) -> dict[str, Any]:

@@ -186,8 +186,8 @@ def test_a_subclass_with_its_own_loss_gets_crops_only_if_it_asks():
 
 @pytest.mark.parametrize("grid", [(1, 145, 145), (1, 610, 340)])
 def test_the_size_of_a_scene_changes_no_option_but_those_of_crops_and_tiles(grid):
-    options = hsi.create_method(
-        "freenet", "laptop", device="cpu", validation_share=0.2, tile_statistics=True
-    ).options
+    options = method_class("freenet").resolve_options(
+        "laptop", {"validation_share": 0.2, "tile_statistics": True}
+    )
     changed = {name for name, value in options.on_grid(grid) if value != getattr(options, name)}
     assert changed - {"crop_side", "crop_batch", "crop_repeats"} == {"tile_statistics"}

@@ -61,7 +61,7 @@ def test_a_whole_image_network_takes_batches_of_any_size_on_either_path(name):
 
 @pytest.mark.parametrize(("name", "size"), [("ssrn", 5), ("cnn3d", 12), ("hu_cnn", 1)])
 def test_a_methods_weights_give_its_probabilities_on_the_datasets_patches(name, size, tiny_scene, tiny_split):
-    inputs = {"scaling": "whiten", "components": 8, "padding": "zeros"}
+    inputs = {"scaling": "whiten", "components": 8, "padding": "zeros" if size > 1 else "reflect"}
     model = hsi.create_method(name, "smoke", 0, "cpu", patch_size=size, precision="fp32", **inputs)
     model.fit(tiny_scene.cube, tiny_split.train_labels, trainer=Trainer())
     network = hsi.create_network(name, 8, 3, budget="smoke", patch_size=size).eval()

@@ -10,7 +10,7 @@ import torch.nn.functional as F
 from pydantic import Field, PositiveFloat
 from torch import Tensor, nn
 
-from hsi_lib.models.base.options import Options
+from hsi_lib.models.base.options import Idle, Options
 from hsi_lib.models.base.patch import turn_and_mirror
 from hsi_lib.models.base.recipes import PatchBaseline, PatchBaselineOptions
 from hsi_lib.models.base.task import Task
@@ -52,6 +52,10 @@ class AdversarialOptions(PatchBaselineOptions):
     """The size of a batch of generated patches, as a share of a batch of real ones."""
     keep: Literal["last"] = "last"
     """Which weights are kept. This method always keeps those of the last step."""
+
+    def without_effect(self) -> Idle:
+        yield from super().without_effect()
+        yield "compile", "the game of the networks is never compiled"
 
 
 class AdversarialBaseline(PatchBaseline):

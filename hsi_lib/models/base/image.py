@@ -17,7 +17,7 @@ from torch import Tensor, nn
 from hsi_lib.data.pixels import Pixels, Window, tiles_along
 from hsi_lib.models.base.crops import TrainingCrops, covering, taper
 from hsi_lib.models.base.network import RecipeMethod, RecipeOptions
-from hsi_lib.models.base.options import Options
+from hsi_lib.models.base.options import Idle, Options
 from hsi_lib.models.base.shortcuts import holds
 from hsi_lib.models.base.task import Task
 from hsi_lib.models.layers.plain import ImageNetwork
@@ -63,6 +63,13 @@ class ImageOptions(RecipeOptions):
         if not self.cuts(grid):
             return self.model_copy(update=NO_CROPS | NO_TILES)
         return self.model_copy(update=NO_TILES if self.crop_side else NO_CROPS)
+
+    def without_effect(self) -> Idle:
+        yield from super().without_effect()
+        if self.crop_side:
+            yield "tile_statistics", "a large scene is learnt in crops. Set crop_side to None for tiles"
+        else:
+            yield "crop_batch crop_repeats", "there are no crops. Set crop_side"
 
 
 class Points(NamedTuple):

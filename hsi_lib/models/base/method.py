@@ -6,7 +6,7 @@ out and seeds. `Predictor` has the other half. A method fills in `learn` and `pr
 
 import json
 from abc import abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, ClassVar, Self
@@ -22,7 +22,7 @@ from hsi_lib.data.splits import Split
 from hsi_lib.errors import HsiError
 from hsi_lib.files import atomic
 from hsi_lib.models.base.class_zero import warn_of_class_zero
-from hsi_lib.models.base.options import BUDGETS, Options
+from hsi_lib.models.base.options import BUDGETS, Idle, Options, Stored
 from hsi_lib.models.base.predicting import Predictor
 from hsi_lib.models.base.predicting import UnsizedError as UnsizedError
 from hsi_lib.models.base.preparing import filled, fit_preparation
@@ -44,6 +44,7 @@ class Method(Predictor):
     budgets: ClassVar[Mapping[str, Mapping[str, Any]]] = {}  # overrides of the defaults, for laptop and smoke
 
     options: Any  # a subclass declares its own type
+    _asked: frozenset[str] = frozenset()  # the options that a user set, and that have to take effect
 
     def __init__(self, budget: str = "laptop", seed: int = 0, device: str = "auto", **options: Any) -> None:
         self.options = self.resolve_options(budget, options)
@@ -57,6 +58,25 @@ class Method(Predictor):
         if budget not in BUDGETS:
             raise HsiError.unknown("budget", budget, BUDGETS)
         return cls.options_type.checked({**cls.budgets.get(budget, {}), **options}, cls.name)
+
+    def asked_for(self, options: Mapping[str, Any]) -> Self:
+        """Refuse any of a user's `options` that has no effect, unless it is off, the recipe's own, or `implied`."""
+        usual = dict(self.resolve_options(self.budget, {})), self.options.implied
+        values = (
+            {} if isinstance(options, Stored) else {name: getattr(self.options, name) for name in options}
+        )
+        self._asked = frozenset(
+            name for name, value in values.items() if value and all(value != own.get(name) for own in usual)
+        )
+        self.refuse(self.options.without_effect())
+        return self
+
+    def refuse(self, idle: Idle) -> None:
+        """Raise for the first of these options that was `asked_for`."""
+        for names, reason in idle if self._asked else ():
+            for name in sorted(self._asked.intersection(names.split())):
+                value = getattr(self.options, name)
+                raise HsiError(f"Option {name}={value!r} of {self.name} has no effect, since {reason}.")
 
     def __repr__(self) -> str:
         return f"{self.title or self.name} ({self.budget} budget, seed {self.seed})"
@@ -78,6 +98,10 @@ class Method(Predictor):
     def derive(self, spectra: np.ndarray) -> np.ndarray:
         """What the scaler is given for raw spectra (..., bands). By default, the spectra."""
         return spectra
+
+    def without_effect_on(self, sizes: Callable[[], tuple[int, ...]]) -> Idle:
+        """As `Options.without_effect`, for a split. `sizes` counts its training and its validation pixels."""
+        yield from ()
 
     def workload(self, n_train: int, grid: tuple[int, ...]) -> float:
         """A number that this method's training time is roughly proportional to, for estimates."""
@@ -166,6 +190,7 @@ class Method(Predictor):
         if validation_labels is None and not self.spatial:
             warn_of_class_zero(cube, train_labels)
         task = self._task(cube, train_labels, validation_labels)
+        self.refuse(self.without_effect_on(lambda: (len(task.train), len(task.validation))))
         self.classes_, self.n_bands_ = task.train.classes, task.pixels.n_bands
         self.scaler_, self.mean_spectrum_ = fit_preparation(
             task.pixels, task.train.mask, self.options, self.derive

@@ -17,7 +17,7 @@ from hsi_lib.data.pixels import Cube
 from hsi_lib.data.scaling import Scaler
 from hsi_lib.errors import HsiError
 from hsi_lib.models.base.method import Method
-from hsi_lib.models.base.options import Options
+from hsi_lib.models.base.options import Idle, Options
 from hsi_lib.models.base.task import Task
 from hsi_lib.models.layers.tuned.native.library import kernels
 from hsi_lib.training.device import has_compiler, has_fast_bf16, keep_freed_memory
@@ -61,6 +61,11 @@ class RecipeOptions(NetworkOptions):
     class_balance: float = Field(0.0, ge=0, le=1)
     """How much more rare classes weigh in the loss: a pixel's weight is its class's size to the power of minus this
     value. At 0 every pixel counts the same, and at 1 every class does."""
+
+    def without_effect(self) -> Idle:
+        yield from super().without_effect()
+        if self.optimiser == "rmsprop":
+            yield "momentum", "RMSprop has no momentum. Choose another optimiser"
 
 
 class NetworkMethod(Method):

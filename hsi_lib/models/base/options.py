@@ -1,6 +1,6 @@
 """Typed options. A method's defaults are its paper's recipe, and a budget is a set of overrides."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, ClassVar, Self
 
 from pydantic import BaseModel, ConfigDict, PositiveInt, ValidationError
@@ -10,6 +10,11 @@ from hsi_lib.data.scaling import Scaling
 from hsi_lib.errors import HsiError
 
 BUDGETS = ("paper", "laptop", "smoke")
+Idle = Iterator[tuple[str, str]]  # names of options, parted by spaces, and why they have no effect
+
+
+class Stored(dict[str, Any]):
+    """The settings of a record or a saved model. They are taken as they are, with or without effect."""
 
 
 class Options(BaseModel):
@@ -60,7 +65,20 @@ class Options(BaseModel):
     @classmethod
     def with_implied(cls, settings: Mapping[str, Any]) -> dict[str, Any]:
         """The stored settings of a record or a model, completed by the options that are younger than they are."""
-        return {**cls.implied, **settings}
+        return Stored({**cls.implied, **settings})
+
+    def without_effect(self) -> Idle:
+        """The options that nothing reads, given the others. Whoever asks for one of them is told why."""
+        if not self.reduces:
+            yield (
+                "components",
+                f"scaling={self.scaling!r} keeps every band. For components, set scaling to whiten",
+            )
+
+    @property
+    def reduces(self) -> bool:
+        """Whether the scaling gives components in place of bands."""
+        return self.scaling in ("whiten", "pca_range", "mnf")
 
     def on_grid(self, grid: tuple[int, ...]) -> Self:
         """For a scene of (images, rows, columns): options that have no effect there take their `implied` values."""

@@ -1,7 +1,7 @@
 """Methods that label a pixel from the patch around it."""
 
 from collections.abc import Callable
-from typing import ClassVar, Literal
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 import torch
@@ -12,7 +12,7 @@ from torch import Tensor, nn
 from hsi_lib.data.pixels import Pixels, Window
 from hsi_lib.errors import HsiError
 from hsi_lib.models.base.network import RecipeMethod, RecipeOptions
-from hsi_lib.models.base.options import Options
+from hsi_lib.models.base.options import Idle, Options
 from hsi_lib.models.base.shortcuts import holds
 from hsi_lib.models.base.task import Labelled, Task
 from hsi_lib.models.layers.plain import PatchNetwork
@@ -45,6 +45,11 @@ class PatchOptions(RecipeOptions):
     keep: Literal["last", "best"] = "last"
     """Which weights are kept: last takes those of the last step, and best those of the epoch with the lowest validation
     loss, if there are validation pixels."""
+
+    def without_effect(self) -> Idle:
+        yield from super().without_effect()
+        if self.patch_size == 1:
+            yield "padding augment", "a patch of one pixel has no edge to fill and nothing to rotate"
 
 
 def turn_and_mirror(patches: Tensor) -> Tensor:
@@ -126,6 +131,19 @@ class PatchMethod(RecipeMethod):
     def n_steps(self, epochs: Epochs) -> int:
         steps = self.options.epochs * epochs.steps_per_epoch
         return min(steps, self.options.max_steps or steps)
+
+    def without_effect_on(self, sizes: Callable[[], tuple[int, ...]]) -> Idle:
+        o = self.options
+        if "keep" in self._asked and o.keep == "best" and not (o.validation_share or sizes()[1]):
+            yield "keep", "there are no validation pixels to choose the best weights by. Set validation_share"
+        if self._asked & {"epochs", "max_steps"} == {"epochs"} and o.max_steps and self.budget != "smoke":
+            recipe: Any = self.resolve_options(self.budget, {})
+            epochs = Epochs(min(sizes()[0], o.max_labelled or MAX_TRAINING_PIXELS), o.batch_size, Trainer())
+            if min(o.epochs, recipe.epochs) * epochs.steps_per_epoch >= o.max_steps:
+                yield (
+                    "epochs",
+                    f"the recipe stops at max_steps={o.max_steps}. Change that too, or set it to None",
+                )
 
     def workload(self, n_train: int, grid: tuple[int, ...]) -> float:
         o = self.options

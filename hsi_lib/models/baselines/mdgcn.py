@@ -21,6 +21,7 @@ from torch import Tensor, nn
 from hsi_lib.data.pixels import Pixels, Window
 from hsi_lib.data.scaling import Scaling, fit_scaler
 from hsi_lib.models.base.image import CONTEXT, Points
+from hsi_lib.models.base.options import Idle
 from hsi_lib.models.base.recipes import ImageBaseline, ImageBaselineOptions, image_budgets
 from hsi_lib.models.base.task import Task
 from hsi_lib.models.layers.classification import cross_entropy
@@ -117,6 +118,13 @@ class MDGCNOptions(ImageBaselineOptions):
     schedule: ScheduleName = "constant"
     steps: PositiveInt = 5000
     tile: int = Field(700, ge=8)
+
+    def without_effect(self) -> Idle:
+        yield from super().without_effect()
+        yield "augment", "rotating an image leaves its graph as it is"
+        yield "compile", "this method is never compiled"
+        if self.precision == "bf16":
+            yield "precision", "this method always computes in fp32"
 
 
 class MDGCN(ImageBaseline):

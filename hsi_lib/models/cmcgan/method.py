@@ -12,6 +12,7 @@ from hsi_lib.data.scaling import Scaling
 from hsi_lib.data.scene import Scene
 from hsi_lib.data.splits import Split
 from hsi_lib.errors import DivergedError
+from hsi_lib.models.base.options import Idle
 from hsi_lib.models.base.patch import PatchMethod, PatchOptions, turn_and_mirror
 from hsi_lib.models.base.task import Task
 from hsi_lib.models.cmcgan import inspection
@@ -74,6 +75,19 @@ class CMCGANOptions(PatchOptions):
     geometric mean."""
     fusion_lr: PositiveFloat = 0.005
     """The learning rate of that fusion layer."""
+
+    def without_effect(self) -> Idle:
+        yield from super().without_effect()
+        if not self.generators:
+            yield "unidirectional generator_width generator_lr", "there are no generators"
+        if not (self.generators and self.unidirectional):
+            yield "fresh_targets", "there is no unidirectional loss"
+            if not self.class_specific:
+                yield "temperature", "there is no contrastive loss"
+        if self.gans != "both":
+            yield "fusion_steps fusion_lr", "one discriminator leaves nothing to fuse"
+        elif not self.fusion_steps:
+            yield "fusion_lr", "fusion_steps=0 leaves the fusion layer untrained"
 
 
 class CMCGAN(PatchMethod):

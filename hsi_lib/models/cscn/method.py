@@ -13,6 +13,7 @@ from hsi_lib.data.noise import NoisyCube
 from hsi_lib.data.pixels import Cube, Pixels, Window
 from hsi_lib.errors import HsiError
 from hsi_lib.models.base.image import ImageMethod, Points
+from hsi_lib.models.base.options import Idle
 from hsi_lib.models.base.recipes import LAPTOP_IMAGE, ImageBaselineOptions
 from hsi_lib.models.base.task import Task
 from hsi_lib.models.cscn.inspection import SIDE, Inspection, inspect
@@ -106,6 +107,15 @@ class CSCNOptions(ImageBaselineOptions):
         if self.scaling in ("whiten", "pca_range"):
             raise ValueError("principal components would mix the two branches, so choose another scaling")
         return self
+
+    def without_effect(self) -> Idle:
+        yield from super().without_effect()
+        if not any(self.orders):
+            yield "derivative_step", "no branch reads a derivative. Change orders"
+        if len(self.orders) == 1:
+            yield "encoders", "there is only one branch. Change orders"
+        if not self.hd_weight:
+            yield "hd_terms", "hd_weight=0 removes the HD loss"
 
 
 class CSCN(ImageMethod):

@@ -14,6 +14,7 @@ from torch import Tensor
 from hsi_lib.data.scene import Scene
 from hsi_lib.data.splits import Split
 from hsi_lib.errors import HsiError
+from hsi_lib.models.base.options import Idle
 from hsi_lib.models.base.patch import PatchMethod, PatchOptions
 from hsi_lib.models.base.task import Task
 from hsi_lib.models.layers.fold import folded_shape
@@ -69,6 +70,19 @@ class LGSFOptions(PatchOptions):
     def on_grid(self, grid: tuple[int, ...]) -> Self:
         """With the global module, `local_map` has no effect on any scene."""
         return self.model_copy(update={"local_map": "images"}) if self.pairs else self
+
+    def without_effect(self) -> Idle:
+        yield from super().without_effect()
+        if not self.sfol_weight:
+            yield "temperature negatives", "sfol_weight=0 removes the contrastive loss"
+        if not self.local:
+            yield "channels", "local=False removes the local module"
+        if self.pairs:
+            yield "local_map", "the global module makes the map. Set pairs to false"
+        else:
+            yield "hidden", "pairs=False removes the global module"
+        if (self.window_samples or 0) >= self.patch_size**2:
+            yield "window_samples", f"a patch has only {self.patch_size**2} pixels"
 
 
 def sample_pixels(windows: Tensor, count: int | None) -> Tensor:

@@ -14,6 +14,7 @@ from hsi_lib.data.pixels import Cube, Pixels
 from hsi_lib.data.scaling import Scaling, smooth_bands
 from hsi_lib.errors import DivergedError, HsiError
 from hsi_lib.models.base.network import NetworkMethod, NetworkOptions
+from hsi_lib.models.base.options import Idle
 from hsi_lib.models.base.task import Task
 from hsi_lib.models.registry import RESERVED
 from hsi_lib.models.symae.groups import Grouping, Groups, make_groups
@@ -84,6 +85,11 @@ class AutoencoderOptions(NetworkOptions):
         if not self.code_size:
             raise ValueError(f"code={self.code!r} has size 0, so give it a size or choose another code")
         return self
+
+    def without_effect(self) -> Idle:
+        yield from super().without_effect()
+        if not self.nuisance_size:
+            yield "dropout inner_dropout", "nuisance_size=0 leaves no nuisance code"
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,9 +9,9 @@ from pydantic import field_validator
 from torch import nn
 
 from hsi_lib.data.pixels import Pixels, Window
-from hsi_lib.models.base.options import Options
+from hsi_lib.models.base.options import Options, Stored
 from hsi_lib.models.base.task import Task
-from hsi_lib.models.registry import create_method, load_method, method_class
+from hsi_lib.models.registry import load_method, method_class
 from hsi_lib.models.symae.autoencoding import AutoencoderOptions, AutoencodingMethod
 from hsi_lib.training.trainer import Trainer
 
@@ -44,7 +44,7 @@ class CoherentOptions(AutoencoderOptions):
     @classmethod
     def with_implied(cls, settings: Mapping[str, Any]) -> dict[str, Any]:
         inner = method_class(settings["method"]).options_type.with_implied(settings["method_options"])
-        return {**super().with_implied(settings), "method_options": inner}
+        return Stored({**super().with_implied(settings), "method_options": inner})
 
     def on_grid(self, grid: tuple[int, ...]) -> Self:
         inner = method_class(self.method).options_type.checked(self.method_options, self.method)
@@ -66,7 +66,7 @@ class Coherent(AutoencodingMethod):
 
     def __init__(self, budget: str = "laptop", seed: int = 0, device: str = "auto", **options: Any) -> None:
         super().__init__(budget, seed, device, **options)
-        self.inner = create_method(self.options.method, budget, seed, device, **self.options.method_options)
+        self.inner = method_class(self.options.method)(budget, seed, device, **self.options.method_options)
         self.spatial = self.inner.spatial or self.options.grouping == "blocks"
 
     @classmethod
@@ -75,6 +75,10 @@ class Coherent(AutoencodingMethod):
         own: Any = super().resolve_options(budget, options)
         inner = method_class(own.method).resolve_options(budget, own.method_options)
         return own.model_copy(update={"method_options": inner.model_dump(mode="json")})
+
+    def asked_for(self, options: Mapping[str, Any]) -> Self:
+        self.inner.asked_for({} if isinstance(options, Stored) else options.get("method_options", {}))
+        return super().asked_for(options)
 
     def __repr__(self) -> str:
         return f"CEnc + {self.inner!r}"

@@ -12,6 +12,7 @@ from pydantic import Field, PositiveFloat, PositiveInt
 from torch import nn
 
 from hsi_lib.data.scaling import Scaling, smooth_bands
+from hsi_lib.models.base.options import Idle
 from hsi_lib.models.base.task import Task
 from hsi_lib.models.symae.heads import SMOKE, CodeClassifier, HeadOptions
 from hsi_lib.models.symae.network import Encoder, dense_head
@@ -34,6 +35,16 @@ class LabelledCodesOptions(HeadOptions):
     """The number of steps that train the supervised encoder, each on 64 spectra."""
     lr: PositiveFloat = 2e-3
     """The highest learning rate of the supervised encoder."""
+
+    def without_effect(self) -> Idle:
+        yield from super().without_effect()
+        yield "compile", "this method is never compiled"
+        if self.precision == "bf16":
+            yield "precision", "this method always computes in fp32"
+        if self.encoder == "lda":
+            yield "steps lr", "encoder='lda' trains no network"  # the book's own runs give it the sizes too
+        else:
+            yield "shrinkage", "only encoder='lda' has it"
 
 
 class LabelledCodes(CodeClassifier):

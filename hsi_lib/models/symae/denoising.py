@@ -19,6 +19,7 @@ from hsi_lib.data.scaling import Scaling
 from hsi_lib.data.scene import Scene
 from hsi_lib.data.splits import Split
 from hsi_lib.models.base.examining import Sample, rounded
+from hsi_lib.models.base.options import Idle
 from hsi_lib.models.base.task import Task
 from hsi_lib.models.symae.heads import SMOKE, CodeClassifier, HeadOptions
 from hsi_lib.models.symae.network import Decoder, Encoder, dense_head
@@ -37,6 +38,12 @@ class DAEOptions(HeadOptions):
     """The number of steps that train the autoencoder, each on 64 spectra."""
     lr: PositiveFloat = 2e-3
     """The highest learning rate of the autoencoder."""
+
+    def without_effect(self) -> Idle:
+        yield from super().without_effect()
+        yield "compile", "this method is never compiled"
+        if self.precision == "bf16":
+            yield "precision", "this method always computes in fp32"
 
 
 class DAE(CodeClassifier):

@@ -13,6 +13,7 @@ from torch import Tensor, nn
 from hsi_lib.data.pixels import Pixels, Window
 from hsi_lib.models.base.estimator import estimator_probabilities, load_estimator, save_estimator
 from hsi_lib.models.base.network import NetworkMethod, NetworkOptions
+from hsi_lib.models.base.options import Idle
 from hsi_lib.models.base.task import Task
 from hsi_lib.models.baselines.svm import fit_rbf_svc
 from hsi_lib.models.layers.plain import PatchNetwork
@@ -40,6 +41,13 @@ class HeadOptions(NetworkOptions):
     """The number of training pixels in each step of the dense classifier."""
     head_lr: PositiveFloat = 1e-4
     """The learning rate of the dense classifier."""
+
+    def without_effect(self) -> Idle:
+        yield from super().without_effect()
+        if self.head == "svc":
+            yield "head_epochs head_batch_size head_lr", "an SVM classifies the codes. Set head to dense"
+        else:
+            yield "penalties gammas folds", "a network classifies the codes. Set head to svc"
 
 
 class CodeClassifier(NetworkMethod):

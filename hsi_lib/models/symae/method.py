@@ -8,6 +8,7 @@ from torch import nn
 
 from hsi_lib.data.scene import Scene
 from hsi_lib.data.splits import Split
+from hsi_lib.models.base.options import Idle
 from hsi_lib.models.base.task import Task
 from hsi_lib.models.symae import clustering, redatuming
 from hsi_lib.models.symae.autoencoding import AutoencoderOptions, AutoencodingMethod
@@ -26,6 +27,11 @@ class SymAEOptions(AutoencoderOptions, HeadOptions):
     """Whether a run adds Section IV's K-means clustering of each two classes, and t-SNE, to its record."""
     pairs: tuple[tuple[int, int], ...] = ()
     """The pairs of class ids that the clustering analysis draws. If none is given, it draws the first two classes."""
+
+    def without_effect(self) -> Idle:
+        yield from super().without_effect()
+        if not self.clustering:
+            yield "pairs", "nothing is clustered. Set clustering to true"
 
 
 class SymAE(AutoencodingMethod, CodeClassifier):
