@@ -9,6 +9,7 @@ from statistics import median
 from typing import Any
 
 import torch
+from torch.nn.attention import SDPBackend, sdpa_kernel
 from torch.utils.flop_counter import FlopCounterMode
 
 from hsi_lib.costs.turns import Pause, Workers
@@ -81,7 +82,7 @@ def _step_flops(method: NetworkMethod, scene: Scene) -> int:
         if step == 2:
             raise _Enough
 
-    with suppress(_Enough), counter:
+    with suppress(_Enough), sdpa_kernel(SDPBackend.MATH), counter:  # fused attention would go uncounted
         _fit(method, scene, 2, note)
     return totals[-1] - totals[0]
 
