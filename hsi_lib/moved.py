@@ -29,7 +29,7 @@ MOVED = {
     "report.distances": "report.figures.distances report.tables.overlap",
     "report.explain": "report.figures.diagram report.markdown",
     "report.figures": "report.figures.frame",
-    "report.leads": "claims.leads claims.fairness",
+    "report.leads": "claims.leads",
     "report.metrics": "metrics",
     "report.pictures": "report.figures.map_grids",
     "report.plots": "report.figures.scores report.figures.spectra",
@@ -38,7 +38,7 @@ MOVED = {
     "report.tallies": "report.tables.scorecard claims.ledger",
     "report.text": "escaping",
     "report.variants": "report.tables.ablation report.figures.scores report.summaries",
-    "report.verdicts": "claims.verdicts claims.rules claims.rows",
+    "report.verdicts": "claims.rules claims.rows",
 }
 
 

@@ -15,5 +15,5 @@
 - {notebook: cmcgan/comparison, scene: pavia_university}
 
 - {notebook: lgsf/comparison, scene: pavia_university, seeds: 5}
-- {notebook: lgsf/comparison, scene: pavia_university, budget: paper, seeds: 3, baselines: none}
 - {notebook: lgsf/ablations, scene: pavia_university, seeds: 5, removal_seeds: 3}
+- {notebook: lgsf/ablations, steps: 600}  # the short runs at the end of that page

@@ -11,6 +11,7 @@ import hsi_lib as hsi
 from hsi_lib.lazy import GC_THRESHOLD
 
 ROOT = Path(__file__).parents[1]
+FROZEN = ROOT / "tests" / "records"  # copies of some real records, so that no test depends on which ones ship
 
 os.environ.setdefault("OMP_NUM_THREADS", "1")  # tests run side by side, one to a core
 # The tests start over a hundred processes. Where this is set, as in many containers, each would compile the library.

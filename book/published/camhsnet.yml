@@ -58,6 +58,7 @@ readings:
 our_recipes:
   case_1: which modules the case has, since our copy of the paper has lost its definition
   case_1_one_cycle: which modules the case has, since our copy of the paper has lost its definition
+same_as: {matched: camhsnet}
 tables:
   "4":
     caption: &caption >-

@@ -88,6 +88,7 @@ our_recipes:
   tau_10: *input
   least_cmcgan: *input
   most_cmcgan: *input
+same_as: {matched: cmcgan}
 tables:
   III:
     caption: 5% of each class is for training, which gives 512 training and 9,737 test pixels.
@@ -496,7 +497,8 @@ claims:
      text: Ahead of MDGCN and SpectralFormer}
   - {id: C16, rule: formula, table: VIII, scene: indian_pines, method: cmcgan, metric: train_seconds, paper_only: true,
      formulas: [ppf_cnn - cmcgan, cnn3d - cmcgan, hsgan - cmcgan, gan3d - cmcgan, adgan - cmcgan, hypergamo - cmcgan],
-     text: "The quickest of seven networks to train in full, in seconds"}
+     text: "The quickest of seven networks to train in full, in seconds",
+     unsettled: "the authors' layer sizes and hardware"}
   - {id: C17, rule: cost, table: VIII, scene: indian_pines, method: cmcgan, over: [adgan, hypergamo], metric: seconds,
      text: It predicts faster than AD-GAN and 3D-HyperGAMO}
   - {id: C18, rule: ordering, table: XI, scene: indian_pines, method: fg, over: cg,
@@ -519,9 +521,8 @@ claims:
      formulas: [least_cmcgan - least_gan3d - most_cmcgan + most_gan3d],
      text: Its lead over 3D-GAN is larger with 1% of the labels than with 9%}
   - {id: C27, rule: measure, scene: indian_pines, method: matched, over: cg, metric: coarse_diversity,
-     text: Its coarse samples vary more within a class than a plain GAN's}
-  - {id: C28, rule: ordering, scene: indian_pines, method: matched, over: plain,
-     text: Generated samples make the discriminators better classifiers}
+     text: Its coarse samples vary more within a class than a plain GAN's,
+     unsettled: "a number from the paper, which shows this only in pictures, so that the measure is ours"}
 main_tests:
   - {id: main, rule: ordering, scene: indian_pines, method: matched, over: plain,
      text: the same classifier without generated samples}
@@ -533,13 +534,13 @@ items:
   Table V: {title: Eight methods on Pavia University}
   Table VI: {title: The split of Washington DC Mall, drawn: true}
   Table VII: {title: Eight methods on Washington DC Mall}
-  Table VIII: {title: Times on Indian Pines, paper_only: true}
-  Table IX: {title: Times on Pavia University, paper_only: true}
-  Table X: {title: Times on Washington DC Mall, paper_only: true}
+  Table VIII: {title: Times on Indian Pines}
+  Table IX: {title: Times on Pavia University}
+  Table X: {title: Times on Washington DC Mall}
   Table XI: {title: What each GAN and each loss adds}
   Table XII: {title: Eight methods on Houston 2018}
   Table XIII: {title: Against a graph network and a Transformer}
-  Table XIV: {title: Times of the graph network and the Transformer, paper_only: true}
+  Table XIV: {title: Times of the graph network and the Transformer}
   Table XV: {title: The temperature of the contrastive losses}
   Figure 1: {title: A plain GAN, drawn: true}
   Figure 2: {title: The architecture, drawn: true}

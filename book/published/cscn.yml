@@ -64,6 +64,8 @@ options:
 readings:
   cscn: [cscn, balanced, constant, constant_balanced]
   cscn@whu_ohs: [cscn]  # here the authors' code settles both
+  dual: [dual, mean]  # halving the branches' sum, as CPFM does at first, matters in the few steps of a stand-in
+  dual@whu_ohs: [dual]
 our_recipes:
   noisy: the strength of the noise, and that training sees it
   stages_5: &widths the widths of the further stages
@@ -370,11 +372,12 @@ claims:
   - {id: C19, rule: ordering, table: VII, scene: whu_ohs, method: dual, metric: f1,
      text: Two inputs beat either alone, over: [baseline, first]}
   - {id: C20, rule: ordering, table: VII, scene: whu_ohs, method: cpfm, metric: f1,
-     text: "CPFM beats adding the branches, and averaging them", over: [dual, mean]}
+     text: CPFM beats adding the branches, over: dual}
   - {id: C21, rule: ordering, table: VII, scene: whu_ohs, method: cscn, metric: f1,
      text: The HD loss adds accuracy, over: cpfm}
   - {id: C22, rule: measure, table: VII, scene: whu_ohs, method: cscn, metric: branch_difference,
-     text: The HD loss makes the branches' features more different, over: cpfm}
+     text: The HD loss makes the branches' features more different, over: cpfm,
+     unsettled: "a number from the paper, which shows this only in pictures, so that the measure is ours"}
   - {id: C23, rule: ordering, table: VIII, scene: whu_ohs, method: first, metric: f1,
      text: The first derivative beats the second in one branch, over: second}
   - {id: C24, rule: ordering, table: VIII, scene: whu_ohs, method: dual, metric: f1,

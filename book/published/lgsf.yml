@@ -431,6 +431,7 @@ claims:
       - lgsf - r2d
   - id: C23
     text: A learnt map stands out where two bands differ most
+    unsettled: &pictures "a number from the paper, which shows this only in pictures, so that the measure is ours"
     rule: formula
     scene: pavia_university
     stand_in: true
@@ -439,6 +440,7 @@ claims:
       - lgsf.at_contrast
   - id: C24
     text: A learnt map stands out where the spectrum is steep
+    unsettled: *pictures
     rule: formula
     scene: pavia_university
     stand_in: true

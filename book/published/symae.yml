@@ -91,6 +91,13 @@ our_recipes:
   nenc_256: *sizes
   fullycontnet: &head the choice of its pyramid head, and scoring the last step
   fullycontnet_coded: *head
+same_as:
+  study.knn_raw: knn
+  study.knn_virtual: knn_virtual
+  study.random_forest_raw: random_forest
+  study.random_forest_virtual: random_forest_virtual
+  study.linear_svm_raw: linear_svm
+  study.linear_svm_virtual: linear_svm_virtual
 tables:
   IV:
     caption: 519 training and 4,692 test pixels. The number of runs is not stated.
@@ -328,6 +335,7 @@ claims:
     over: svm
   - id: C7
     text: An SVC does better on coherent codes than on spectra
+    unsettled: &bounds the paper's split of Pavia Centre, whose bounds it does not give
     rule: ordering
     table: VI
     scene: pavia_centre
@@ -363,6 +371,7 @@ claims:
     over: [xgboost, svm, cnn1d, vit, spectralformer]
   - id: C12
     text: Coherent codes give the best pixel classifier
+    unsettled: *bounds
     rule: ordering
     table: VI
     scene: pavia_centre
@@ -550,6 +559,7 @@ claims:
       - amsm2esl_coded - amsm2esl
   - id: C35
     text: Coherent codes help all four spatial networks
+    unsettled: *bounds
     rule: formula
     table: IX
     scene: pavia_centre

@@ -1,30 +1,26 @@
 """How near a run is to what its paper describes. It is worked out from the run's settings, and never typed."""
 
-import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 from typing import TYPE_CHECKING, Any, Literal, get_args
 
 from hsi_lib.claims.published import Row
-from hsi_lib.data.pixels import tiles_along
+from hsi_lib.runs.record import Record
+from hsi_lib.runs.results import Results
 
 if TYPE_CHECKING:
     from hsi_lib.runs.run import Run
 
 Evidence = Literal["published recipe", "full model", "changed model", "stand-in"]  # the strongest first
 
-# An option that is in none of these three groups belongs to the model or to its input.
-AIDS = {
-    "band_smoothing": "band smoothing",
-    "augment": "augmentation",
-    "class_balance": "class weights",
-    "label_smoothing": "label smoothing",
-}
+# An option that is in none of these four groups belongs to the architecture or to the input.
+AIDS = {"band_smoothing", "augment", "class_balance", "label_smoothing"}
+SHORTCUTS = {"fresh_targets"}  # in a loss
 TRAINING = {
     *("optimiser", "lr", "momentum", "weight_decay", "schedule", "warmup", "decay", "batch_size", "keep"),
     *("epochs", "steps", "max_steps", "validation_share", "penalties", "gammas", "folds", "first_weights"),
-    *("generator_lr", "fresh_targets", "fusion_steps", "fusion_lr", "game_steps", "game_batch", "game_lr"),
+    *("generator_lr", "fusion_steps", "fusion_lr", "game_steps", "game_batch", "game_lr"),
     *("head_epochs", "head_batch_size", "head_lr", "crop_batch", "crop_repeats", "steps_per_tile"),
 }
 NO_EFFECT = {"path", "precision", "compile", "references", "clustering", "pairs", "method", "method_options"}
@@ -45,12 +41,14 @@ class Stage:
     def differences(self) -> set[str]:
         # `pairs` is a module of LGSF, and in SymAE the classes that a figure draws.
         ignored = NO_EFFECT - {"pairs"} if isinstance(self.own.get("pairs"), bool) else NO_EFFECT
+        if not (self.own.get("unidirectional") and self.own.get("generators")):  # CMC-GAN without that loss
+            ignored = ignored | SHORTCUTS
         return {name for name, value in self.own.items() if value != self.published[name]} - ignored
 
     def changes(self) -> set[str]:
         """The options in which the architecture or the input is not the paper's."""
         rescaled = not {self.own["scaling"], self.published["scaling"]} & set(PROJECTIONS)
-        return self.differences() - TRAINING - AIDS.keys() - ({"scaling"} if rescaled else set())
+        return self.differences() - TRAINING - AIDS - SHORTCUTS - ({"scaling"} if rescaled else set())
 
 
 @cache
@@ -83,8 +81,8 @@ def changes(run: "Run") -> frozenset[str]:
 
 
 def departures(run: "Run") -> frozenset[str]:
-    """Its `changes`, and the aids in which it differs from its paper."""
-    return changes(run) | {name for stage in stages(run) for name in stage.differences() & AIDS.keys()}
+    """Its `changes`, and the aids and shortcuts in which it differs from its paper."""
+    return changes(run) | {name for stage in stages(run) for name in stage.differences() & (AIDS | SHORTCUTS)}
 
 
 def evidence_of(run: "Run") -> Evidence:
@@ -94,38 +92,18 @@ def evidence_of(run: "Run") -> Evidence:
     return "published recipe" if same else "full model"
 
 
-def weakest(runs: Iterable["Run"]) -> Evidence:
-    return max(map(evidence_of, runs), key=get_args(Evidence).index)
+def has_our_training(run: "Run") -> bool:
+    return any(stage.differences() & (TRAINING | AIDS) for stage in stages(run))
 
 
-def aids(run: "Run", added: bool = False) -> dict[str, float]:
-    """The strength of each aid that it has. With `added`, whitening counts only if its paper lacks it."""
-    found = {title: float(max(s.own.get(name, 0) for s in stages(run))) for name, title in AIDS.items()}
-    projected = (
-        s.own["scaling"] in PROJECTIONS and not (added and s.published["scaling"] in PROJECTIONS)
-        for s in stages(run)
-    )
-    return found | {"whitening": float(any(projected))}
+def is_in_bf16(run: "Run", record: Record) -> bool:
+    """Whether any stage of the run was trained with less precision than the papers had."""
+    return "bf16" in (record.fields.get("precision"), *(stage.own.get("precision") for stage in stages(run)))
 
 
-def lengths(run: "Run", n_train: int, published: bool = False) -> dict[str, float]:
-    """How long each kind of training lasts, for a network in passes over the training pixels. A solver has none."""
-    found: dict[str, float] = {}
-    for s in (stage.published if published else stage.own for stage in stages(run)):
-        if "datapoint_size" in s:
-            found["autoencoder"] = s["steps"] * s["batch_size"]
-        elif "epochs" in s:
-            found["network"] = min(s["epochs"], (s["max_steps"] or float("inf")) * s["batch_size"] / n_train)
-        elif s.get("crop_side"):  # a crop holds the pixel that it was drawn for, and others as its area does
-            crops = s["steps"] * s["crop_repeats"] * s["crop_batch"]
-            found["network"] = crops * (1 / n_train + s["crop_side"] ** 2 / math.prod(run.grid))
-        elif "tile" in s:
-            # A step reads one tile. Training skips those without labels, so this is a lower bound.
-            found["network"] = s["steps"] / math.prod(tiles_along(run.grid, s["tile"]))
-        elif "steps" in s:
-            found["network"] = s["steps"]
-        if s.get("head") == "dense":
-            found["head"] = s["head_epochs"]
-        if "game_steps" in s:
-            found["game"] = s["game_steps"]
-    return found
+def weakest(results: Results) -> Evidence:
+    """Of some records. The published recipe in bf16 is only a full model."""
+    found = list(map(evidence_of, {(run.label, run.kind): run for run in results.runs}.values()))
+    if any(record and is_in_bf16(run, record) for run, record in results.entries):
+        found.append("full model")
+    return max(found, key=get_args(Evidence).index)

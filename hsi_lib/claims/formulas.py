@@ -1,4 +1,4 @@
-"""Claims that are more than one row against another, as sums over rows. The manual's page on records has the form."""
+"""Claims that are more than one row against another, as sums over rows. The manual's page on papers has the form."""
 
 import re
 from collections.abc import Callable

@@ -1,24 +1,22 @@
-"""One verdict for each claim. The pages, the scorecard and `hsi-book claims` all count from here."""
+"""One judgement for each claim. The pages, the scorecard and `hsi-book claims` all count from here."""
 
 import json
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
 import numpy as np
 
-from hsi_lib.claims.deciding import Judgement
-from hsi_lib.claims.fidelity import Evidence
-from hsi_lib.claims.published import Claim, Paper, scene_title
-from hsi_lib.claims.verdicts import MEASURED, Costs, judge_all, judge_stand_ins
+from hsi_lib.claims.deciding import decide
+from hsi_lib.claims.early import Costs, EarlyEvidence, on_costs
+from hsi_lib.claims.experiment import rows_needed
+from hsi_lib.claims.judgement import MEASURED, Judgement
+from hsi_lib.claims.published import Claim, Paper
 from hsi_lib.data.manifest import get_entry
 from hsi_lib.files import write_file
 from hsi_lib.paths import book_folder, project_root
 from hsi_lib.runs.results import Results
-
-DECIDED = ("holds", "does not hold")
 
 
 def costs_file(paper: Paper) -> Path:
@@ -48,45 +46,26 @@ def measure_and_store(paper: Paper) -> None:
     write_file(costs_file(paper), json.dumps(about) + "\n")
 
 
-def _strength(j: Judgement) -> tuple:
-    """A decided claim first, then the stronger evidence. An accuracy that the paper's model reaches has held."""
-    reached = j.claim.rule == "accuracy" and j.verdict == "holds"
-    saturated = any("saturated" in need for need in j.needs)
-    return (
-        not reached,
-        j.verdict not in DECIDED,
-        saturated,
-        get_args(Evidence).index(j.evidence or "stand-in"),
-    )
-
-
-def one_verdict(claim: Claim, own: Sequence[Judgement], elsewhere: Sequence[Judgement]) -> Judgement:
-    """The paper's scene outranks a stand-in. Stand-ins that disagree leave a claim open."""
-    own, elsewhere = ([j for j in each if j.claim.id == claim.id] for each in (own, elsewhere))
-    if tried := [j for j in own if j.seeds]:
-        return min(tried, key=_strength)
-    needs = f"{'the published recipes' if claim.paper_only else 'runs'} on {scene_title(claim.scene)}"
-    if claim.rule == "cost":
-        needs = "a measurement by `hsi-book claims --measure`"
-    all_needs = (claim.unsettled,) if claim.unsettled else own[0].needs or (needs,)
-    best = replace(min(elsewhere, key=_strength, default=own[0]), needs=all_needs)
-    return replace(best, verdict="inconclusive") if set(DECIDED) <= {j.verdict for j in elsewhere} else best
-
-
 def ledger(
     paper: Paper, results: Results, costs: Costs | None = None, claims: Sequence[Claim] | None = None
 ) -> list[Judgement]:
-    """The judgement that counts, for each of the paper's claims in turn, or for each of `claims`.
+    """For each of the paper's claims, or each of `claims`: its verdict, or else its best early evidence.
 
-    Without `costs`, the stored ones decide the claims on cost.
+    Without `costs`, the stored ones are the evidence for the claims on cost.
     """
-    paper = paper if claims is None else paper.model_copy(update={"claims": list(claims)})
-    own, elsewhere = judge_all(paper, results, costs or stored_costs(paper)), judge_stand_ins(paper, results)
-    return [one_verdict(claim, own, elsewhere) for claim in paper.claims]
+    costs, early, found = costs or stored_costs(paper), EarlyEvidence(paper, results), []
+    published = results.select(budget="paper")
+    for claim in paper.claims if claims is None else claims:
+        j = decide(paper, claim, published)
+        if claim.rule == "cost":
+            found.append(on_costs(j, costs) if costs else j)
+        else:
+            found.append(j if j.has_verdict else early.best(j))
+    return found
 
 
 def tally(paper: Paper, results: Results) -> Counter[tuple[str, bool]]:
-    """Claims by verdict, and by whether it is a stand-in's."""
+    """Claims by verdict, and by whether their early evidence is from a stand-in."""
     return Counter((j.verdict, bool(j.stand_in)) for j in ledger(paper, results))
 
 
@@ -108,4 +87,12 @@ def as_row(paper: Paper, j: Judgement) -> dict[str, Any]:
         "size": j.size,
         "needs": "; ".join(j.needs) or None,
         "records": list(j.records),
+        "outcome": j.outcome,
+        "leans": j.leans,
+        "differs": "; ".join(j.differs) or None,
+        "reading": j.reading,
+        "rival": j.closest,
+        "decided_by": None
+        if j.claim.beyond_runs
+        else {"rows": [row._asdict() for row in rows_needed(paper, j.claim)], "seeds": j.claim.seeds},
     }

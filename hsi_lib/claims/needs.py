@@ -1,11 +1,11 @@
-"""What would close an open claim, in words."""
+"""In a few words: how some runs differ from a paper's own experiment, and what a verdict still needs."""
 
 from collections.abc import Iterable
 
-import numpy as np
-
-from hsi_lib.claims.fairness import Handicap
-from hsi_lib.claims.rules import MOST_SEEDS, seeds_to_resolve
+from hsi_lib.claims import fidelity
+from hsi_lib.claims.experiment import Place
+from hsi_lib.claims.published import Claim, Paper, scene_title, whole_scene
+from hsi_lib.runs.results import Results
 
 
 def listed(names: Iterable[str]) -> str:
@@ -14,23 +14,34 @@ def listed(names: Iterable[str]) -> str:
     return f"{', '.join(first)} and {last}" if first else last
 
 
-def remedies(handicaps: Iterable[Handicap]) -> list[str]:
-    by_remedy: dict[str, list[str]] = {}
-    for remedy, labels in handicaps:
-        by_remedy.setdefault(remedy, []).extend(f"“{label}”" if " " in label else label for label in labels)
-    return [remedy.format(listed(labels)) for remedy, labels in by_remedy.items()]
+def how_it_differs(claim: Claim, used: Results, stand_in: str | None) -> list[str]:
+    """It is empty if every run is a published recipe on the claim's scene."""
+    runs = list({run.kind: run for run in used.runs}.values())
+    elsewhere = bool(stand_in) and whole_scene(stand_in) != claim.scene
+    edition = any(run.other_edition for run in runs)
+    changed = {run.method for run in runs if fidelity.changes(run)}
+    other_loss = {name for run in runs for name in fidelity.departures(run) - fidelity.changes(run)}
+    found = {
+        "another scene": elsewhere,
+        "another edition of the scene": edition and not elsewhere,
+        "another split": stand_in and not elsewhere and not edition,
+        "a reduced or changed model": changed,
+        "a shortcut in the loss": other_loss & fidelity.SHORTCUTS,
+        "our training": any(run.budget != "paper" or fidelity.has_our_training(run) for run in runs),
+        "bf16": any(r and run.budget == "paper" and fidelity.is_in_bf16(run, r) for run, r in used.entries),
+    }
+    return [words for words, applies in found.items() if applies]
 
 
-def more_seeds(margins: np.ndarray, printed: float | None = None) -> str:
-    """How many seeds would tell the printed gain from zero or, if ours should have done so, the measured one."""
-    if len(margins) < 2:
-        return "3 seeds or more"
-    noise = float(margins.std(ddof=1))
-    by_paper = bool(printed) and seeds_to_resolve(printed or 0, noise) > len(margins)
-    count = max(
-        seeds_to_resolve(printed if printed and by_paper else margins.mean(), noise), len(margins) + 1
+def what_is_lacking(paper: Paper, claim: Claim, rows: Iterable[Place]) -> tuple[str, ...]:
+    """For each scene, the rows that lack some of their seeds. Many are only counted."""
+    names: dict[str, list[str]] = {}
+    for key, scene in rows:
+        names.setdefault(scene, []).append(
+            f"“{paper.names[key]}”" if " " in paper.names[key] else paper.names[key]
+        )
+    return tuple(
+        f"{claim.seeds} seeds of the published recipe of {listed(own) if len(own) < 4 else f'{len(own)} rows'} "
+        f"on {scene_title(scene)}"
+        for scene, own in names.items()
     )
-    text = f"about {count} seeds" if count <= MOST_SEEDS else f"over {MOST_SEEDS} seeds"
-    if printed and abs(printed) < noise / 2:
-        text += f", since the printed gain of {printed:g} is far below the noise between seeds, {noise:.2g}"
-    return text

@@ -34,3 +34,12 @@ def printed_number(paper: Paper, claim: Claim) -> str:
     if claim.rule == "cost":
         return f"{100 * (own / min(rivals) - 1):+.1f}%"
     return f"{own - max(rivals):+.{decimals}f}" if rivals else f"{own:.{decimals}f}"
+
+
+def printed_score(paper: Paper, scene: str, key: str, metric: str) -> float | None:
+    """A row's printed score on a scene in per cent, from the first table that has it or a row that is the same."""
+    for row in (key, paper.same_as.get(key, key)):
+        for table in paper.tables.values():
+            if (score := table.results.get(scene, {}).get(row, {}).get(metric)) is not None:
+                return table.scale * score
+    return None

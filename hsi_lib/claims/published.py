@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, TypeVar
+from typing import TYPE_CHECKING, Any, Final, Literal, TypeVar
 
 import yaml
 from pydantic import BaseModel, ConfigDict, ValidationError
@@ -14,6 +14,7 @@ from hsi_lib.paths import book_folder
 if TYPE_CHECKING:
     from hsi_lib.runs.run import Run
 
+SEEDS: Final = 5  # that a verdict uses, unless its claim asks for ten
 Variant = TypeVar("Variant")
 Allowed = dict[str, list[Any] | Literal["any"]]  # for each option, the values that are the paper's
 
@@ -21,9 +22,10 @@ Allowed = dict[str, list[Any] | Literal["any"]]  # for each option, the values t
 @cache
 def whole_scene(name: str) -> str:
     """The scene whose labelled spectra a table holds, or else the scene itself. A paper's split is the same on both."""
-    from hsi_lib.data.manifest import get_entry, scene_names
+    from hsi_lib.data.manifest import book_entry, get_entry, scene_names
 
-    return (get_entry(name).table_of if name in scene_names() else None) or name
+    # A user's copy, added under the book's name, is still that table.
+    return ((book_entry(name) or get_entry(name)).table_of if name in scene_names() else None) or name
 
 
 def scene_title(name: str) -> str:
@@ -80,7 +82,7 @@ class PublishedTable(_Strict):
 
 
 class Claim(_Strict):
-    """What the paper says of `method`, against each row of `over`. The manual's page on records has the rules."""
+    """What the paper says of `method`, against each row of `over`. The manual's page on papers has the rules."""
 
     id: str
     text: str
@@ -94,9 +96,17 @@ class Claim(_Strict):
     metric: str = "oa"
     formulas: list[str] = []  # for the rule "formula": each is said to be above zero
     published: str | None = None  # the paper's number, where it cannot be worked out from the table
-    stand_in: bool = False  # whether it may be tried on any other scene, under the paper's protocol too
-    paper_only: bool = False  # whether only the published recipes can speak to it
-    unsettled: str | None = None  # what it would take, if no run of ours can decide it
+    seeds: Literal[5, 10] = (
+        SEEDS  # a verdict uses exactly so many, from 0 up. It is fixed before the first run
+    )
+    stand_in: bool = False  # whether another scene may give early evidence, under the paper's protocol too
+    paper_only: bool = False  # whether only the published recipes give early evidence
+    unsettled: str | None = None  # what it would take, if no run of ours can be the paper's experiment
+
+    @property
+    def beyond_runs(self) -> str | None:
+        """What a verdict would take, if no training can give one."""
+        return self.unsettled or ("the authors' layer sizes and hardware" if self.rule == "cost" else None)
 
     @property
     def is_about_a_lead(self) -> bool:
@@ -115,7 +125,7 @@ class Item(_Strict):
     scenes: list[str] = []
     rows: list[str] = []  # those without whose records it cannot be made
     drawn: bool = False  # a diagram or a table of settings
-    paper_only: bool = False  # whether only the published recipes make it in full, as with training times
+    paper_only: bool = False  # whether a figure is complete only with the published recipes, as a table is
 
 
 class Paper(_Strict):
@@ -134,6 +144,7 @@ class Paper(_Strict):
         str, list[str]
     ] = {}  # for a row that the paper leaves open, the rows of each reasonable reading
     our_recipes: dict[str, str] = {}  # for a row whose source gives no recipe, a few words on what is ours
+    same_as: dict[str, str] = {}  # a row, or a finding as `row.name`, and the printed row that it is too
     tables: dict[str, PublishedTable]
     claims: list[Claim] = []
     # The orderings that say most about the idea, for the front page. Each `text` names the rival. They are not counted.
@@ -187,6 +198,10 @@ class Paper(_Strict):
             name = run.label.removesuffix(run.label.note)
             return next((key for key, own in self.names.items() if own == name), None)
         return None if run.options or isinstance(run.label, Extra) else run.method
+
+    def readings_of(self, key: str, scene: str) -> list[str]:
+        """The rows that stand for a row on a scene, one for each reading of the paper."""
+        return self.readings.get(f"{key}@{whole_scene(scene)}") or self.readings.get(key, [key])
 
     def table(self, number: str) -> PublishedTable:
         if number not in self.tables:

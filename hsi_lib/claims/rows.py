@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from hsi_lib.claims.fidelity import departures
+from hsi_lib.claims.fidelity import SHORTCUTS, departures
 from hsi_lib.claims.published import Extra, Paper, Row, whole_scene
 from hsi_lib.runs.results import Results
 
@@ -36,13 +36,12 @@ def alike_versions(paper: Paper, wanted: Iterable[tuple[str, Results]]) -> list[
     def network(own: list[Results]) -> tuple:
         return own[0].runs[0].method, own[0].runs[0].settings.get("method")
 
+    def version(own: Results) -> frozenset[str]:
+        return departures(own.runs[0]) - SHORTCUTS  # a variant may lack the loss that has the shortcut
+
     def chosen(own: list[Results]) -> Results:
-        akin = [
-            {departures(v.runs[0]) for v in other}
-            for other in found
-            if other and network(other) == network(own)
-        ]
-        return next((v for v in own if all(departures(v.runs[0]) in each for each in akin)), own[0])
+        akin = [set(map(version, other)) for other in found if other and network(other) == network(own)]
+        return next((v for v in own if all(version(v) in each for each in akin)), own[0])
 
     return [chosen(own) if own else Results([]) for own in found]
 

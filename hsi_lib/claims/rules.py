@@ -1,16 +1,40 @@
-"""The tests that turn numbers into a verdict. Whether the runs may decide at all is a matter of `fairness`."""
+"""The rules that turn the numbers of a paper's own experiment into a verdict, as the manual states them."""
 
-import math
 from collections.abc import Sequence
-from typing import Literal
+from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
-from hsi_lib.claims.statistics import interval
+from hsi_lib.claims.statistics import holm, interval, p_above
 
-Verdict = Literal["holds", "does not hold", "inconclusive", "not run"]
+# From the best for the paper to the worst.
+Finding = Literal["holds", "inconclusive", "tie", "smaller than printed", "does not hold"]
 Size = Literal["smaller", "compatible", "larger"]
-MOST_SEEDS = 100  # that are ever asked for
+
+LEVEL = 0.025  # of a one-sided test: one end of a 95% interval
+SHORT = 2.0  # points under its own printed score, beyond which a loser decides nothing
+
+
+class Margin(NamedTuple):
+    """By how much, seed by seed, some rows are ahead of others, or a row's accuracy."""
+
+    leads: np.ndarray
+    rival: str | None = None
+    with_ties: np.ndarray | None = None  # the leads with ties counted as wins, where there can be ties
+    short_ahead: tuple[str, ...] = ()  # the rows that the paper has winning and that end `SHORT`, in words
+    short_behind: tuple[str, ...] = ()  # the same of those that it has losing
+
+    @property
+    def short(self) -> tuple[str, ...]:
+        return self.short_ahead + self.short_behind
+
+
+class Bar(NamedTuple):
+    """What the paper says of every margin of a claim: that it is above `level`."""
+
+    level: float = 0.0
+    gain: float | None = None  # the printed lead over the closest rival
+    tolerance: float | None = None  # of a tie, for a comparison
 
 
 def tolerance(published: float) -> float:
@@ -18,42 +42,51 @@ def tolerance(published: float) -> float:
     return min(1.0, (100 - published) / 2)
 
 
-def judge_accuracy(published: float, ours: np.ndarray, budget: str) -> Verdict:
-    """Only the paper's own recipe can refute its accuracy, and only with its whole interval."""
-    if len(ours) == 0:
-        return "not run"
-    floor = published - tolerance(published)
-    if ours.mean() >= floor:
-        return "holds"
-    return "does not hold" if budget == "paper" and interval(ours)[1] < floor else "inconclusive"
+def closest(margins: Sequence[Margin]) -> Margin:
+    return min(margins, key=lambda margin: margin.leads.mean())
 
 
-def judge_ordering(leads: np.ndarray) -> Verdict:
-    """`leads` are differences on shared splits, one for each seed. Their interval has to exclude zero."""
-    if len(leads) == 0:
-        return "not run"
-    low, high = interval(leads)
-    return "holds" if low > 0 else "does not hold" if high < 0 else "inconclusive"
+def _under(margins: Sequence[Margin], level: float) -> list[Margin]:
+    """Those whose interval is under a level, after Holm's correction for their number."""
+    chances = holm([p_above(-(m.leads if m.with_ties is None else m.with_ties), -level) for m in margins])
+    return [margin for margin, p in zip(margins, chances, strict=True) if p < LEVEL]
 
 
-def judge_against_all(leads: Sequence[np.ndarray]) -> Verdict:
-    """It has to beat every rival. One rival that beats it is enough to refute that."""
-    each = set(map(judge_ordering, leads))
-    return each.pop() if len(each) == 1 else "does not hold" if "does not hold" in each else "inconclusive"
+def _unless_it_holds(margins: Sequence[Margin], bar: Bar) -> tuple[Finding, Margin]:
+    if lost := [margin for margin in _under(margins, bar.level) if not margin.short_ahead]:
+        return "does not hold", closest(lost)
+    if bar.gain is not None and (less := [m for m in _under(margins, bar.gain) if not m.short]):
+        return "smaller than printed", closest(less)
+    if bar.tolerance is not None:
+        none_lost = all(p_above(m.leads, -bar.tolerance) < LEVEL and not m.short for m in margins)
+        if none_lost and (level := _under(margins, bar.tolerance)):
+            return "tie", closest(level)
+    return "inconclusive", closest(margins)
+
+
+def judge(readings: Sequence[Sequence[Margin]], bar: Bar) -> tuple[Finding, int, Margin]:
+    """The finding under the reading that is best for the paper, that reading's index, and the margin that shows it.
+
+    Every margin has to clear the bar, so that needs no correction. Choosing a reading under which they do needs one.
+    """
+    chances = holm([max(p_above(margin.leads, bar.level) for margin in margins) for margins in readings])
+    found: list[tuple[Finding, Margin]] = [
+        ("holds", closest(margins))
+        if p < LEVEL and not any(margin.short_behind for margin in margins)
+        else _unless_it_holds(margins, bar)
+        for margins, p in zip(readings, chances, strict=True)
+    ]
+    ranks = [(get_args(Finding).index(finding), -margin.leads.mean()) for finding, margin in found]
+    best = ranks.index(min(ranks))
+    return found[best][0], best, found[best][1]
+
+
+def judge_ordering(leads: np.ndarray) -> Finding:
+    """Whether the interval of some differences on shared splits is above zero, below it, or neither."""
+    return judge([[Margin(leads)]], Bar())[0]
 
 
 def judge_size(printed: float, leads: np.ndarray) -> Size:
     """Where the interval of our leads lies, seen from a printed gain."""
     low, high = interval(leads)
     return "smaller" if high < printed else "larger" if low > printed else "compatible"
-
-
-def seeds_to_resolve(gain: float, noise: float) -> int:
-    """The seeds with which the interval of such a gain would exclude zero four times in five."""
-    from scipy.special import stdtrit
-
-    counts = range(3, MOST_SEEDS + 1)
-    enough = (
-        n for n in counts if (stdtrit(n - 1, 0.975) + stdtrit(n - 1, 0.8)) * noise <= abs(gain) * math.sqrt(n)
-    )
-    return next(enough, MOST_SEEDS + 1)

@@ -71,6 +71,11 @@ def paired_p(differences: np.ndarray) -> float:
     return float(2 * stdtr(len(differences) - 1, -abs(differences.mean()) / error)) if error else 0.0
 
 
+def p_above(values: np.ndarray, level: float) -> float:
+    """The one-sided p for a mean above a level. It is under 0.025 just if the whole `interval` is above it."""
+    return paired_p(values - level) / 2 if len(values) and values.mean() > level else 1.0
+
+
 def paired_difference(differences: np.ndarray) -> Difference:
     """By Student's t."""
     return Difference(float(differences.mean()), *interval(differences), paired_p(differences))

@@ -9,14 +9,14 @@ from collections.abc import Sequence
 
 from cyclopts import CycloptsError
 
-from hsi_lib.cli import book, claims, classify, data, methods, records
+from hsi_lib.cli import book, claims, classify, data, finish, methods, records
 from hsi_lib.cli.root import app
 from hsi_lib.errors import HsiError
 from hsi_lib.lazy import GC_THRESHOLD
 
 # The reference lists them in this order, the common ones first.
 for command in (
-    *(book.run, book.build, classify.classify, classify.predict, data.app, methods.methods),
+    *(book.run, finish.finish, book.build, classify.classify, classify.predict, data.app, methods.methods),
     *(claims.claims, book.status, records.results, book.tables, records.verify, book.init, methods.bench),
 ):
     app.command(command)

@@ -97,7 +97,7 @@ def run(
     list_runs
         A dry run that also lists every missing run.
     """
-    from hsi_lib.paths import find_project
+    from hsi_lib.paths import find_project, project_root
     from hsi_lib.publishing.jobs import check_names, further_jobs, make_jobs, read_parameter_sets
 
     if jobs and scheduler:
@@ -116,6 +116,11 @@ def run(
     from hsi_lib.runs.store import Store
 
     runner = Runner(chosen + further, Store(results).folder)
+    if not (notebooks or sets or given.keys() - {"device"}):  # the whole book, as it is
+        from hsi_lib.publishing.declared import shown_runs
+
+        if (own := project_root() / "book" / "results").resolve() != runner.results.resolve():
+            runner.shown = [(each, device or "auto") for each in shown_runs(own)]
     if measure or not (dry_run or list_runs):
         runner.leave_out_absent(further)
     if dry_run or measure or list_runs:
@@ -180,9 +185,9 @@ def build(
 
 
 def status(*papers: str, results: Path | None = None, json: bool = False) -> None:
-    """List each paper's tables and figures: reproduced, stand-in, drawn, needs-scene or missing.
+    """List each paper's tables and figures: reproduced, partial, stand-in, drawn, needs-scene or missing.
 
-    An item is complete if it has all its scenes, with full-size models and three seeds or more.
+    A table is reproduced once each of its rows has five seeds of its published recipe, on all its scenes.
 
     Example: `hsi-book status cscn`
 

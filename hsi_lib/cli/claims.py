@@ -4,7 +4,7 @@ from pathlib import Path
 
 
 def claims(*papers: str, results: Path | None = None, json: bool = False, measure: bool = False) -> None:
-    """List each claim with its verdict and its evidence, and what an open one needs.
+    """List each claim with its verdict, or else with its early evidence and which way that leans.
 
     Example: `hsi-book claims cscn`
 
@@ -15,7 +15,7 @@ def claims(*papers: str, results: Path | None = None, json: bool = False, measur
     results
         The folder of run records, in place of book/results.
     json
-        Print a list of objects, which also have the ids of the records.
+        Print a list of objects, which also say how the runs differ, what a verdict needs, and which records count.
     measure
         First measure the costs of the networks on this machine, and store them in book/benchmarks/costs.
     """
@@ -39,11 +39,22 @@ def claims(*papers: str, results: Path | None = None, json: bool = False, measur
     def cell(value: object) -> object:
         return f"{value:.2f}" if isinstance(value, float) else value or ""
 
-    shown = (
-        {key: cell(value) for key, value in row.items() if key not in ("text", "records")} for row in rows
+    columns = (
+        "paper",
+        "claim",
+        "scene",
+        "evidence",
+        "seeds",
+        "published",
+        "ours",
+        "low",
+        "high",
+        "outcome",
+        "leans",
     )
+    shown = ({key: cell(row[key]) for key in columns} for row in rows)
     print(Table.of(shown), end="\n\n")
     for name in dict.fromkeys(row["paper"] for row in rows):
         own = (row for row in rows if row["paper"] == name)
-        counts = Counter(row["verdict"] + " on a stand-in" * (row["evidence"] == "stand-in") for row in own)
+        counts = Counter(row["outcome"] for row in own)
         print(f"{name}: {', '.join(f'{count} {verdict}' for verdict, count in counts.most_common())}")

@@ -5,17 +5,17 @@ A notebook takes part by setting `runs` in its cells tagged `runs`, which may us
 
 from collections.abc import Iterator
 from contextlib import suppress
-from copy import copy
 from pathlib import Path
 from typing import Any
 
+from hsi_lib.claims.published import paper_files
 from hsi_lib.errors import HsiError
 from hsi_lib.paths import book_folder
 from hsi_lib.publishing.notebooks import Notebook, book_notebooks, tagged_cells
 from hsi_lib.runs.experiment import lookup
 from hsi_lib.runs.record import DamagedRecordError, Record
 from hsi_lib.runs.results import Results
-from hsi_lib.runs.run import Run
+from hsi_lib.runs.run import Run, distinct
 from hsi_lib.runs.store import Store
 
 
@@ -36,8 +36,7 @@ def _parameters(notebook: Notebook) -> dict[str, Any]:
 def _further_seeds(run: Run, store: Store) -> Iterator[Run]:
     """They end at the first that has no record, so that no seed can be left out."""
     while True:
-        run = copy(run)
-        run.seed += 1
+        run = run.with_seed(run.seed + 1)
         if not store.locate(run) or store.has_too_little(run):
             return
         yield run
@@ -72,6 +71,11 @@ def declared_runs(notebook: str, **parameters: Any) -> list[Run]:
     for source in cells:
         exec(compile(source, found.path, "exec"), variables)
     return list(variables["runs"])
+
+
+def shown_runs(results: Path) -> list[Run]:
+    """The runs whose records in this folder the papers' pages show, among them further seeds and budgets."""
+    return distinct(run for paper in paper_files() for run in recorded_runs(paper, results).runs)
 
 
 def recorded_runs(notebook: str, results: str | Path | None = None, **parameters: Any) -> Results:

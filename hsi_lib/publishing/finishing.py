@@ -1,65 +1,118 @@
-"""Which commands could decide the open claims, and what each would cost."""
+"""The plan that finishes the book: the missing runs of each claim, in the order that decides most claims an hour."""
 
-import shlex
-from collections.abc import Iterator
-from itertools import product
-from pathlib import Path
+import math
+from collections.abc import Iterable, Mapping
+from functools import cache
 from typing import NamedTuple
 
-from hsi_lib.claims import fidelity
-from hsi_lib.claims.formulas import Formula
-from hsi_lib.claims.ledger import ledger
-from hsi_lib.claims.published import Claim, Paper, load_paper, whole_scene
-from hsi_lib.claims.rows import follows
+from hsi_lib.claims.experiment import Place, published_runs, rows_needed
+from hsi_lib.claims.published import Paper, load_paper, scene_title, whole_scene
+from hsi_lib.data.manifest import scene_names
+from hsi_lib.errors import HsiError
 from hsi_lib.paths import book_folder
-from hsi_lib.publishing.declared import declared_runs, recorded_runs
+from hsi_lib.publishing.declared import declared_runs
 from hsi_lib.publishing.notebooks import book_notebooks
 from hsi_lib.runs.batch import missing_runs
-from hsi_lib.runs.cost import Cost
 from hsi_lib.runs.estimate import estimate_cost
-from hsi_lib.runs.run import Run
+from hsi_lib.runs.run import Run, distinct
 from hsi_lib.runs.store import Store
 
+Name = tuple[str, str]  # of a claim: its paper and its id
 
-class Command(NamedTuple):
-    """A page on one scene at one budget, the open claims that its missing runs bear on, and their cost."""
 
-    notebook: str
-    scene: str
-    budget: str
+class Step(NamedTuple):
+    """Some runs, row by row, and the claims of one paper that have all their runs after them."""
+
+    paper: str
     claims: list[str]
-    cost: Cost
+    runs: list[Run]
+    seconds: float  # of one core, and infinite if no record says how long some run takes
 
-    def __str__(self) -> str:
-        return shlex.join(["hsi-book", "run", self.notebook, "--scene", self.scene, "--budget", self.budget])
-
-
-def _could_decide(paper: Paper, claim: Claim, runs: list[Run], missing: set[str]) -> bool:
-    """Whether some row of the claim still lacks a record, and each is declared with the paper's model and loss."""
-    terms = [term for text in claim.formulas for term in Formula.parse(text).terms]
-    keys = {term.row for term in terms} or {claim.method, *claim.rivals}
-    own = [run for run in runs if paper.key_of(run) in keys and follows(paper, run, claim.scene)]
-    fair = [
-        run for run in own if not fidelity.departures(run) and (run.budget == "paper" or not claim.paper_only)
-    ]
-    on_one_scene = not any(term.scene for term in terms)
-    return on_one_scene and set(map(paper.key_of, fair)) == keys and any(run.id in missing for run in fair)
+    @property
+    def scenes(self) -> list[str]:
+        return list(dict.fromkeys(run.scene_name for run in self.runs))
 
 
-def commands_to_finish(name: str, results: str | Path | None = None) -> Iterator[Command]:
-    """Those that could decide some open claim of a paper, on its own scene."""
-    paper, store, recorded = load_paper(name), Store(results), recorded_runs(name, results)
-    open_ = [
-        j.claim
-        for j in ledger(paper, recorded)
-        if j.needs and not j.claim.unsettled and j.claim.rule != "cost"
-    ]
-    tables = {whole_scene(run.scene_name): run.scene_name for run in recorded.runs}  # such as KSC's spectra
-    pages = [page for page in book_notebooks(book_folder().parent) if page.startswith(f"{name}/")]
-    for scene, page, budget in product(dict.fromkeys(c.scene for c in open_), pages, ("laptop", "paper")):
-        found = (declared_runs(page, scene=each, budget=budget) for each in (tables.get(scene, scene), scene))
-        runs = next(filter(None, found), [])
-        missing = missing_runs(runs, store)
-        ids = {run.id for run in missing}
-        if claims := [c.id for c in open_ if c.scene == scene and _could_decide(paper, c, runs, ids)]:
-            yield Command(page, runs[0].scene_name, budget, claims, estimate_cost(missing, store))
+def _on_page(page: str, scene: str) -> list[Run]:
+    """A page whose methods read single spectra gets the table of a scene's spectra, where there is one."""
+    runs = declared_runs(page, scene=scene, budget="paper", seeds=1)
+    table = next((name for name in scene_names() if name != scene == whole_scene(name)), None)
+    if table and not any(run.method_type(run.budget, 0, "cpu", **run.settings).spatial for run in runs):
+        return declared_runs(page, scene=table, budget="paper", seeds=1) or runs
+    return runs
+
+
+def deciding_runs(paper: Paper) -> dict[str, list[Run]]:
+    """For each claim that training can decide, the runs that do, as the paper's notebooks declare them."""
+    pages = [page for page in book_notebooks(book_folder().parent) if page.startswith(f"{paper.method}/")]
+
+    @cache
+    def declared(scene: str) -> list[Run]:
+        return [run for page in pages for run in _on_page(page, scene)]
+
+    @cache
+    def row(place: Place, seeds: int) -> list[Run]:
+        found = distinct(published_runs(paper, place, declared(place.scene)))
+        if len(found) != 1:
+            raise HsiError(
+                f"The notebooks of {paper.method} declare {len(found) or 'no'} published recipes for the row "
+                f"{place.key} on {scene_title(place.scene)}, and a claim needs exactly one."
+            )
+        return [found[0].with_seed(seed) for seed in range(seeds)]
+
+    return {
+        claim.id: distinct(run for place in rows_needed(paper, claim) for run in row(place, claim.seeds))
+        for claim in paper.claims
+        if not claim.beyond_runs
+    }
+
+
+def open_claims(papers: Iterable[str], store: Store) -> dict[Name, list[Run]]:
+    """Each claim that lacks some of its runs, with those."""
+    found: dict[Name, list[Run]] = {}
+    for name in dict.fromkeys(papers):
+        needed = deciding_runs(load_paper(name))
+        missing = {
+            run.id: run for run in missing_runs({run: None for own in needed.values() for run in own}, store)
+        }
+        found |= {
+            (name, c): [missing[run.id] for run in own if run.id in missing] for c, own in needed.items()
+        }
+    return {name: runs for name, runs in found.items() if runs}
+
+
+def _prices(runs: Iterable[Run], store: Store) -> tuple[dict[str, float], dict[str, set[str]]]:
+    """The seconds of each run and of each stage that runs share, and by run id the two that it has to pay for."""
+    seconds: dict[str, float] = {}
+    parts = {}
+    for key, estimate in estimate_cost(runs, store).estimates.items():
+        seconds[key] = math.inf if estimate.own is None else estimate.own
+        seconds[estimate.stage] = max(seconds.get(estimate.stage, 0.0), estimate.shared)
+        parts[key] = {key, estimate.stage} - {""}
+    return seconds, parts
+
+
+def plan(claims: Mapping[Name, list[Run]], store: Store, seconds_at_hand: float = math.inf) -> list[Step]:
+    """Each step completes the claim that, with the others that its runs complete, costs least for each claim.
+
+    A step that fits into what is left of `seconds_at_hand`, on one core, comes before any that does not.
+    """
+    runs = {name: {run.id: run for run in own} for name, own in claims.items()}
+    seconds, parts = _prices((run for own in claims.values() for run in own), store)
+    unpaid = {name: set().union(*map(parts.__getitem__, own)) for name, own in runs.items()}
+    steps = []
+
+    def step_for(name: Name) -> Step:
+        done = [claim for (paper, claim), own in unpaid.items() if paper == name[0] and own <= unpaid[name]]
+        left = [run for key, run in runs[name].items() if key in unpaid[name]]
+        return Step(name[0], done, left, math.fsum(map(seconds.__getitem__, unpaid[name])))
+
+    while unpaid:
+        offers = {name: step_for(name) for name in unpaid}
+        ranks = {name: (s.seconds > seconds_at_hand, s.seconds / len(s.claims)) for name, s in offers.items()}
+        chosen = min(ranks, key=ranks.__getitem__)
+        step, paid = offers[chosen], unpaid[chosen]
+        steps.append(step)
+        seconds_at_hand -= step.seconds if math.isfinite(step.seconds) else 0
+        unpaid = {name: own - paid for name, own in unpaid.items() if own - paid}
+    return steps

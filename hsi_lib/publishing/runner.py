@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from contextlib import ExitStack, closing
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import nbformat
 
@@ -21,6 +21,9 @@ from hsi_lib.publishing.jobs import Job
 from hsi_lib.publishing.kernel import INJECTED, Execution, execute
 from hsi_lib.publishing.notebooks import read_notebook
 from hsi_lib.runs.session import Session
+
+if TYPE_CHECKING:
+    from hsi_lib.runs.run import Run
 
 PLAN = '__import__("hsi_lib").collect(runs, globals().get("device", "auto"))'
 PLANNING_IMPORTS = ("ipykernel.kernelapp", "torch", "pandas", "scipy.stats", "sklearn.svm")
@@ -83,6 +86,7 @@ class Runner:
     jobs: Sequence[Job]
     results: Path
     display: Display = field(default_factory=Display)
+    shown: Sequence[tuple["Run", str]] = ()  # further runs with their devices, which no job need declare
     missing: dict[str, Event] = field(default_factory=dict)
     training: dict[str, Event] = field(default_factory=dict)
     failures: dict[str, str] = field(default_factory=dict)  # by run id, or by job
@@ -149,6 +153,13 @@ class Runner:
                     self.display.say(
                         f"{job}: its cells tagged `runs` did not set `runs` by themselves. {execution.error}"
                     )
+        if self.shown:
+            from hsi_lib.runs.batch import announce, missing_runs
+            from hsi_lib.runs.store import Store
+
+            lacking = missing_runs((run for run, _ in self.shown), store := Store(self.results))
+            announce([run for run in lacking if run.id not in self.missing], store, self)
+            self.papers = {run.id: run.protocol.partition("/")[0] for run in lacking} | self.papers
 
     def measure(self, threads: int | None = None) -> None:
         """`plan`, and then time a few steps of each kind of missing run on this machine."""
@@ -173,6 +184,9 @@ class Runner:
         return "\n".join(lines)
 
     def run(self, out: Path, local_jobs: int | None, scheduler: str | None, threads: int | None) -> None:
+        from hsi_lib.runs.experiment import train_runs
+        from hsi_lib.runs.store import Store
+
         with ExitStack() as stack:
             plans = stack.enter_context(tempfile.TemporaryDirectory()) if local_jobs or scheduler else None
             session = Session(scheduler=scheduler, jobs=local_jobs, threads=threads, plans=plans)
@@ -193,6 +207,11 @@ class Runner:
             for number, job in enumerate(self.jobs, 1):
                 self.display.say(f"Notebook {number}/{len(self.jobs)}: {job}")
                 self._finish(job, session, out / job.file_name)
+            lacking = [
+                (run, device) for run, device in self.shown if run.id in self.missing and not run.absent
+            ]
+            if lacking := [job for job in lacking if job[0].id not in self.display.ended]:
+                train_runs(lacking, Store(self.results), self, None, session.scheduler, session.threads)
 
     def _train_planned(self, plans: Path, session: Session) -> None:
         """Give the cluster the runs of all notebooks at once, so that no worker waits for a notebook to end."""

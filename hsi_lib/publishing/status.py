@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
+from hsi_lib.claims.experiment import Place, deciding_row
 from hsi_lib.claims.fidelity import changes
-from hsi_lib.claims.ledger import stored_costs
 from hsi_lib.claims.needs import listed
-from hsi_lib.claims.published import Paper, load_paper, scene_title
+from hsi_lib.claims.published import SEEDS, Paper, load_paper, scene_title
 from hsi_lib.claims.rows import following, follows, select_row, settings_of
 from hsi_lib.data.loading import is_at_hand
 from hsi_lib.data.manifest import get_entry
@@ -14,7 +14,7 @@ from hsi_lib.publishing.declared import recorded_runs
 from hsi_lib.publishing.notebooks import book_notebooks, tagged_cells
 from hsi_lib.runs.results import Results
 
-FEWEST_SEEDS = 3  # with fewer, a row has had a token run
+FEWEST_SEEDS = 3  # with fewer, a row of a figure has had a token run
 
 
 def _needs(paper: Paper, name: str) -> dict[str, set[str]]:
@@ -25,10 +25,11 @@ def _needs(paper: Paper, name: str) -> dict[str, set[str]]:
 
 
 def _state(paper: Paper, name: str, results: Results, may_stand_in: bool) -> str:
+    """Of an item that is not complete."""
     needs = _needs(paper, name)
     for scene, rows in needs.items():
         if rows and rows <= {paper.key_of(run) for run in results.runs if follows(paper, run, scene)}:
-            return "reproduced"
+            return "partial"
     if may_stand_in:
         found = [set(map(paper.key_of, own.runs)) for own in settings_of(results)]
         return "stand-in" if any(rows <= keys for rows in needs.values() for keys in found) else "missing"
@@ -36,24 +37,32 @@ def _state(paper: Paper, name: str, results: Results, may_stand_in: bool) -> str
 
 
 def _lacks(paper: Paper, name: str, results: Results) -> list[str]:
-    """What keeps an item from being complete: whole scenes, and rows that have had only a token run."""
-    item, absent, few_seeds, changed = paper.items[name], [], [], []
+    """What keeps an item from being complete. A table needs what a verdict does, and a figure full-size runs."""
     claims = [claim for claim in paper.claims if f"Table {claim.table}" == name]
-    if claims and all(claim.rule == "cost" for claim in claims) and not item.paper_only:
-        return ["a measurement by `hsi-book claims --measure`"] * (not stored_costs(paper))
+    if claims and all(claim.beyond_runs for claim in claims):
+        return [str(claims[-1].beyond_runs)]
+    as_published = name.startswith("Table") or paper.items[name].paper_only
+    lacking: dict[str, list[str]] = {}
     for scene, keys in _needs(paper, name).items():
-        own = following(paper, results, scene)
-        own = own.select(budget="paper") if item.paper_only else own
-        rows = [select_row(paper, own, key) for key in sorted(keys) if key in paper.names]
+        own, places = (
+            following(paper, results, scene),
+            [Place(key, scene) for key in keys & paper.names.keys()],
+        )
+        rows = [select_row(paper, own, key) for key, _ in places]
         if not rows or not all(row.records for row in rows):
-            absent.append(scene_title(scene))
-            continue
-        seeds = {run.label: len({each.seed for each in row.runs}) for row in rows for run in row.runs[:1]}
-        few_seeds += [scene_title(scene)] * (min(seeds.values()) < FEWEST_SEEDS)
-        changed += [scene_title(scene)] * any(changes(row.runs[0]) for row in rows)
-    runs = "the published recipes" if item.paper_only else "runs"
-    lacking = {runs: absent, f"{FEWEST_SEEDS} seeds": few_seeds, "full-size models": changed}
-    return [f"{what} on {listed(scenes)}" for what, scenes in lacking.items() if scenes]
+            found = {"runs": True}
+        elif as_published:
+            counts = (len(deciding_row(paper, place, own, SEEDS).records) for place in places)
+            found = {f"{SEEDS} seeds of the published recipes": min(counts) < SEEDS}
+        else:
+            found = {
+                f"{FEWEST_SEEDS} seeds": min(len({run.seed for run in row.runs}) for row in rows)
+                < FEWEST_SEEDS,
+                "full-size models": any(changes(row.runs[0]) for row in rows),
+            }
+        for what in filter(found.get, found):
+            lacking.setdefault(what, []).append(scene_title(scene))
+    return [f"{what} on {listed(scenes)}" for what, scenes in lacking.items()]
 
 
 def item_tag(title: str) -> str:
@@ -77,14 +86,14 @@ def item_states(
     rows: list[dict[str, str | bool | None]] = []
     for title, item in paper.items.items():
         notebook, may_stand_in = tagged.get(item_tag(title), (None, False))
+        lacks = [] if item.drawn else _lacks(paper, title, recorded)
         if notebook is None or item.drawn:
             state = "drawn" if notebook else "missing"
         else:
-            state = _state(paper, title, recorded, may_stand_in)
-        lacks = [] if item.drawn else _lacks(paper, title, recorded)
+            state = _state(paper, title, recorded, may_stand_in) if lacks else "reproduced"
         rows.append(
             {"paper": name, "item": title, "notebook": notebook, "state": state}
-            | {"complete": state in ("reproduced", "drawn") and not lacks, "lacks": "; ".join(lacks) or None}
+            | {"complete": state in ("reproduced", "drawn"), "lacks": "; ".join(lacks) or None}
             | {"title": item.title}
         )
     return rows

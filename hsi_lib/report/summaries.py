@@ -1,20 +1,20 @@
 """What was found, in sentences that are computed from records."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from IPython.display import Markdown
 
-from hsi_lib.claims.deciding import Judgement
-from hsi_lib.claims.fairness import has_learnt
+from hsi_lib.claims.early import Costs
+from hsi_lib.claims.judgement import LEANINGS, MEASURED, Judgement
 from hsi_lib.claims.leads import paired_leads
 from hsi_lib.claims.ledger import ledger
 from hsi_lib.claims.needs import listed
 from hsi_lib.claims.published import Paper
 from hsi_lib.claims.ranking import ranked, standings
 from hsi_lib.claims.rows import comparable
-from hsi_lib.claims.rules import judge_ordering
+from hsi_lib.claims.rules import SHORT, judge_ordering
 from hsi_lib.claims.statistics import interval_ends, mean_and_spread
-from hsi_lib.claims.verdicts import MEASURED, Costs, judge_all
 from hsi_lib.escaping import for_markdown
 from hsi_lib.report.markdown import prose
 from hsi_lib.report.names import NOT_RESULTS, RECIPES, row_label, scene_title
@@ -22,12 +22,19 @@ from hsi_lib.report.tables.table import VERDICT_STYLES
 from hsi_lib.report.tables.verdicts import our_interval, our_number
 from hsi_lib.runs.results import Results
 
-SHORT = 2.0  # points of OA under the published value from which a baseline needs explaining
 VERBS = {
     "holds": ("holds", "hold"),
     "does not hold": ("does not hold", "do not hold"),
+    "smaller than printed": ("is smaller than printed", "are smaller than printed"),
+    "tie": ("is a tie", "are ties"),
     "inconclusive": ("is inconclusive", "are inconclusive"),
 }
+
+
+def counted(judgements: Sequence[Judgement]) -> str:
+    """Their verdicts, such as "2 hold and 1 is a tie"."""
+    counts = Counter[str](j.outcome for j in judgements)
+    return listed(f"{counts[key]} {words[counts[key] > 1]}" for key, words in VERBS.items() if counts[key])
 
 
 def lead_in_words(ours: Results, theirs: Results, metric: str = "oa", decimals: int = 1) -> str:
@@ -55,7 +62,7 @@ def lead_in_words(ours: Results, theirs: Results, metric: str = "oa", decimals: 
 
 
 def shortfalls(paper: Paper, results: Results, bold: bool = True) -> Markdown:
-    """Which baselines end far under their published OA, and which have not learnt their training pixels.
+    """Which baselines end far under their published OA, so that a lead over them decides nothing.
 
     With `bold`, the first sentence stands out.
     """
@@ -77,37 +84,27 @@ def shortfalls(paper: Paper, results: Results, bold: bool = True) -> Markdown:
             if short
             else f"{worst} does worst against its published OA, at {gaps[worst]:+.2f} points.",
         ]
-    if unfit := [
-        for_markdown(row_label(g)) for g in baselines if g.records[0].is_result and not has_learnt(g)
-    ]:
-        sentences.append(
-            f"A lead over {listed(unfit)} decides no claim, because too many training pixels are still misclassified."
-        )
     return prose(" ".join(sentences))
 
 
 def _in_brief(j: Judgement) -> str:
-    """A decided claim, with the number that decided it."""
+    """A claim as an item of a list, with its verdict or its leaning, and the number behind that."""
     printed = "" if j.stand_in else j.published
     is_level = j.claim.rule in ("accuracy", "cost")
-    parts = [our_number(j) + (f" against {printed}" * bool(printed) if is_level else " points")]
+    parts = [our_number(j) + " points" * (not is_level) + f" against the printed {printed}" * bool(printed)]
     parts += [f"95% interval {our_interval(j, ' to ')}"] if j.interval else []
-    parts += [f"{j.seeds} seeds"] if j.budget != MEASURED and j.seeds > 1 else []
-    parts += [] if j.stand_in else [str(j.evidence)]
-    size = f"; {j.size} {'with' if j.size == 'compatible' else 'than'} the printed {printed}" * bool(j.size)
-    return f"{for_markdown(j.claim.text)} ({j.claim.id}: {', '.join(parts)}{size})"
+    parts += [f"{j.seeds} seed{'s' * (j.seeds > 1)}"] if j.budget != MEASURED else []
+    badge = f'<span class="verdict {VERDICT_STYLES[j.outcome]}">**{j.outcome}:**</span>'
+    about = f"{for_markdown(j.claim.text)} ({j.claim.id}: {', '.join(parts)})"
+    return f"- {badge if j.has_verdict else f'*leans {j.leans}:*'} {about}."
 
 
-def _line(judgements: Sequence[Judgement], verdict: str) -> str:
-    """A decided claim gets a line of its own, and the inconclusive ones share one."""
-    own = [j for j in judgements if j.verdict == verdict]
-    lines = list(map(_in_brief, own))
-    if verdict == "inconclusive":
-        lines = [
-            "Our runs cannot decide " + listed(f"“{for_markdown(j.claim.text)}” ({j.claim.id})" for j in own)
-        ]
-    badge = f'<span class="verdict {VERDICT_STYLES[verdict]}">**{verdict}:**</span>'
-    return "\n".join(f"- {badge} {line}." for line in lines)
+def _items(judgements: Sequence[Judgement]) -> str:
+    """A line for each claim, except that early evidence which leans neither way shares one."""
+    unclear = [j for j in judgements if j.leans == LEANINGS["inconclusive"] and j.claim.rule != "accuracy"]
+    lines = [_in_brief(j) for j in judgements if j not in unclear]
+    quoted = [f"“{for_markdown(j.claim.text)}” ({j.claim.id})" for j in unclear]
+    return "\n".join(lines + ([f"- *leans neither way:* {listed(quoted)}."] if quoted else []))
 
 
 def summary(
@@ -117,7 +114,7 @@ def summary(
     claims: Sequence[str] | None = None,
     costs: Costs | None = None,
 ) -> Markdown:
-    """Say which claims hold, which do not and which are open, wherever there are runs.
+    """List the verdicts, and then which way the early evidence leans, wherever there are runs.
 
     Parameters
     ----------
@@ -135,18 +132,21 @@ def summary(
     chosen = [c for c in paper.claims if (not scenes or c.scene in scenes) and (not claims or c.id in claims)]
     judgements = ledger(paper, results, costs, chosen)
     settings: dict[str, list[Judgement]] = {}
-    for j in sorted(filter(lambda j: j.seeds, judgements), key=lambda j: bool(j.stand_in)):
+    for j in sorted(
+        filter(lambda j: j.seeds, judgements), key=lambda j: (not j.has_verdict, bool(j.stand_in))
+    ):
         where = for_markdown(scene_title(j.stand_in or j.claim.scene))
         if j.stand_in:
             if any(run.other_edition for run in results.select(scene=j.stand_in).runs):
                 where = f"another edition of {where}"
             meant = (scene_title(k.claim.scene) for k in judgements if k.stand_in == j.stand_in)
             where += f" as a stand-in for {for_markdown(listed(meant))}"
-        settings.setdefault(f"On {where}", []).append(j)
+        settings.setdefault(f"{'Verdicts' if j.has_verdict else 'Early evidence'} on {where}", []).append(j)
     parts = [NOT_RESULTS] * any(not record.is_result for record in results)
     for setting, own in settings.items():
-        verdicts = [verdict for verdict in VERDICT_STYLES if any(j.verdict == verdict for j in own)]
-        parts += [f"**{setting}:**", "\n".join(_line(own, verdict) for verdict in verdicts)]
+        ways = [way for j in own if not j.has_verdict for way in j.differs]
+        shared = [way for way in dict.fromkeys(ways) if ways.count(way) == len(own) and "another" not in way]
+        parts += [f"**{setting}**" + (f", with {listed(shared)}:" if shared else ":"), _items(own)]
     if untried := [j.claim for j in judgements if not j.seeds]:
         about = ("the full recipes" if claim.paper_only else scene_title(claim.scene) for claim in untried)
         names = list(map(for_markdown, dict.fromkeys(about)))
@@ -158,26 +158,10 @@ def summary(
     return prose("\n\n".join(parts))
 
 
-def _tally(verdicts: Sequence[str]) -> str:
-    """The end of a sentence, such as ", 1 of the 2 claims tested holds and 1 is inconclusive."."""
-    if len(verdicts) > 1 and set(verdicts) == {"does not hold"}:
-        return f", {'neither' if len(verdicts) == 2 else 'no'} claim tested holds."
-    phrases: list[str] = []
-    for verdict, (one, several) in VERBS.items():
-        if count := verdicts.count(verdict):
-            subject = f"{count} of the {len(verdicts)} claims tested" if not phrases else str(count)
-            if count == len(verdicts):
-                subject = {1: "the one claim tested", 2: "both claims tested"}.get(
-                    count, f"all {count} claims tested"
-                )
-            phrases.append(f"{subject} {one if count == 1 else several}")
-    return f", {' and '.join(phrases)}." if phrases else ":"
-
-
 def headline(paper: Paper, results: Results) -> Markdown:
-    """The answer in a few sentences: how the claims fared at each budget, and the method's accuracy."""
-    sentences = []
-    judgements = judge_all(paper, results)
+    """The answer in a few sentences: how the claims fared, and the method's accuracy."""
+    decided = [j for j in ledger(paper, results) if j.has_verdict]
+    sentences = [f"**Of the claims with a verdict, {counted(decided)}.**"] if decided else []
     for group in results.select(paper.method).groups():
         run, values = group.runs[0], group.percent()
         if len(values) == 0:
@@ -185,8 +169,6 @@ def headline(paper: Paper, results: Results) -> Markdown:
         if not group.records[0].is_result:
             sentences.append(NOT_RESULTS)
             continue
-        decided = [j.verdict for j in judgements if j.budget == run.budget and j.seeds and paper.key_of(run)]
-        lead = f"With {RECIPES[run.budget]}{_tally(decided)}"
         printed = comparable(paper, group).get("oa")
         beside = (
             f"against a published {printed:g}"
@@ -194,8 +176,9 @@ def headline(paper: Paper, results: Results) -> Markdown:
             else "as a stand-in: the paper has no such experiment"
         )
         sentences.append(
-            f"**{lead}** On {for_markdown(scene_title(run.scene_name))}, {for_markdown(row_label(group))} reaches an "
-            f"OA of {mean_and_spread(values)} over {len(values)} seed{'s' * (len(values) != 1)}, {beside}."
+            f"With {RECIPES[run.budget]}, on {for_markdown(scene_title(run.scene_name))}, "
+            f"{for_markdown(row_label(group))} reaches an OA of {mean_and_spread(values)} over {len(values)} "
+            f"seed{'s' * (len(values) != 1)}, {beside}."
         )
     return Markdown(
         "\n\n".join(dict.fromkeys(sentences)) or "**Not run:** none of this page's runs has a record."

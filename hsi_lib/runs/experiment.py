@@ -58,10 +58,8 @@ def grid(
     runs = []
     for label, variant in rows:
         name, options = (variant, {}) if isinstance(variant, str) else variant
-        runs += [
-            Run(name, scene, protocol, budget, seed, options, label, mapped=mapped)
-            for seed in dict.fromkeys(chosen)
-        ]
+        first = Run(name, scene, protocol, budget, chosen[0], options, label, mapped=mapped)
+        runs += map(first.with_seed, dict.fromkeys(chosen))
     return runs
 
 

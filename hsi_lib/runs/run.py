@@ -10,6 +10,7 @@ from hsi_lib.data.pixels import Pixels
 from hsi_lib.data.protocols import Protocol, get_protocol
 from hsi_lib.data.scene import Scene
 from hsi_lib.errors import HsiError, MissingSceneError
+from hsi_lib.models.base.method import checked_seed
 from hsi_lib.models.registry import method_class
 from hsi_lib.runs.code import code_digest
 from hsi_lib.runs.record import Mapped, folder_name, run_key
@@ -123,6 +124,11 @@ class Run:
         options = ", ".join(f"{name}={value}" for name, value in self.options.items())
         method = f"{self.method} ({options})" if options else self.method
         return f"{method} on {self.scene_name}, {self.protocol} split, {self.budget}"
+
+    def with_seed(self, seed: int) -> "Run":
+        twin = copy(self)
+        twin.seed = checked_seed(seed)
+        return twin
 
     def with_whole_map(self) -> "Run":
         twin = copy(self)

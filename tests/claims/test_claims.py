@@ -1,4 +1,4 @@
-"""The rules for claims that compare rows, on records made up to have a known answer."""
+"""The kinds of claim, and their tables, on records made up to have a known answer."""
 
 import numpy as np
 import pytest
@@ -6,52 +6,26 @@ from made_up import PAPER, made_up
 
 import hsi_lib as hsi
 from hsi_lib import report
-from hsi_lib.claims import leads, verdicts
+from hsi_lib.claims import leads
 from hsi_lib.claims.formulas import Formula, value_of
 from hsi_lib.report.tables.verdicts import our_interval
 from hsi_lib.runs.record import Record
 from hsi_lib.runs.results import Results
 
-TWELVE = PAPER.claims[3].rivals
+
+def judged(paper, claim, results, costs=None):
+    return report.ledger(paper, results, costs, [each for each in paper.claims if each.id == claim])[0]
 
 
 def stand_in(claim, rows, **settings):
-    found = verdicts.judge_stand_ins(PAPER, made_up(rows, **settings))
-    return next((judgement for judgement in found if judgement.claim.id == claim), None)
-
-
-@pytest.mark.parametrize(
-    ("shared", "verdict"),
-    [
-        ([69, 79.1, 59], "holds"),
-        ([69, 82, 59], "inconclusive"),
-        ([71, 81.1, 61], "does not hold"),
-        ([], "inconclusive"),
-    ],
-)
-def test_an_ordering_is_paired_and_has_to_hold_against_every_rival(shared, verdict):
-    rows = {"dual": [70, 80, 60], "concatenated": [65, 75.1, 55]} | ({"shared": shared} if shared else {})
-    judgement = stand_in("C26", rows)
-    assert (judgement.verdict, judgement.closest) == (verdict, "shared" if shared else "concatenated")
-
-
-@pytest.mark.parametrize(("fit", "verdict"), [(0.95, "holds"), (0.94, "inconclusive")])
-def test_no_ordering_is_claimed_against_a_network_that_has_not_learnt(fit, verdict):
-    rows = {"cscn": [99, 99.1], **{key: [90, 90.2] for key in TWELVE}}
-    results = made_up(rows, "cscn", fields={"sstn": {"training_accuracy": fit}})
-    assert verdicts.judge(PAPER, PAPER.claims[3], results, "laptop").verdict == verdict
-
-
-def test_a_label_alone_does_not_make_a_run_one_of_the_papers_rows():
-    rows = {"cscn": [71, 81.1], "cpfm": [60, 70]}
-    assert stand_in("C21", rows).verdict == "holds" and stand_in("C21", rows, declared=False) is None
+    return judged(PAPER, claim, made_up(rows, **settings))
 
 
 def test_a_stand_in_leaves_the_papers_claim_not_run_and_shows_no_published_number():
     results = made_up({"cscn": [71, 81.1], "cpfm": [60, 70]})
     tables = report.verdict_tables(PAPER, results)
     assert (
-        set(tables) == {"stand-in", "not run", "needs"}
+        set(tables) == {"tested", "stand-in", "not run", "needs"}
         and len(tables["not run"].rows) == len(PAPER.claims) - 2
     )
     assert "Published" not in tables["stand-in"].columns
@@ -60,22 +34,27 @@ def test_a_stand_in_leaves_the_papers_claim_not_run_and_shows_no_published_numbe
 
 
 def test_the_summary_follows_the_records():
-    for rival, verdict in (([60, 70], "holds"), ([80, 90], "does not hold")):
+    for rival, leans in (([60, 70], "for"), ([80, 90], "against")):
         text = report.summary(PAPER, made_up({"cscn": [71, 81.1], "cpfm": rival})).data
-        assert f"**{verdict}:**</span> The HD loss adds accuracy (C21: " in text
-        assert "as a stand-in for WHU-OHS" in text and "29 of the 31 claims" in text
+        assert f"*leans {leans}:* The HD loss adds accuracy (C21: " in text
+        assert (
+            "Early evidence on Indian Pines as a stand-in for WHU-OHS" in text
+            and "29 of the 31 claims" in text
+        )
+    own = made_up(
+        {"cscn": [71, 72, 73, 74, 75.1], "cpfm": [70, 71, 72, 73, 74]}, "cscn", True, "paper", scene="whu_ohs"
+    )
+    assert "**holds:**</span> The HD loss adds accuracy (C21: " in report.summary(PAPER, own).data
 
 
 def test_a_measure_is_read_from_the_records_measures():
     assert stand_in("C22", {"cscn": [60, 70.1], "cpfm": [70, 80]}).reproduced == "+9.95 ± 0.07"
 
 
-@pytest.mark.parametrize(
-    ("noisy", "budget", "verdict"),
-    [(68.5, "laptop", "holds"), (68.3, "laptop", "inconclusive"), (68.3, "paper", "does not hold")],
-)
-def test_noise_may_cost_one_point_more_than_published(noisy, budget, verdict):
-    assert stand_in("C31", {"cscn": [70, 70], "noisy": [noisy, noisy]}, budget=budget).verdict == verdict
+@pytest.mark.parametrize(("noisy", "verdict"), [(68.5, "holds"), (68.3, "does not hold")])
+def test_noise_may_cost_one_point_more_than_published(noisy, verdict):
+    results = made_up({"cscn": [70] * 5, "noisy": [noisy] * 5}, "cscn", budget="paper", scene="whu_ohs")
+    assert judged(PAPER, "C31", results).verdict == verdict
 
 
 def mixed(first, second):
@@ -97,6 +76,12 @@ def test_a_tie_in_a_class_is_no_win():
     assert leads.paired_leads(ours, theirs, "f1", "classes") == pytest.approx([200 / 3 - 50])
 
 
+def test_ties_in_classes_are_not_losses():
+    tied, worse = np.eye(3) * 100, [[90, 5, 5], [0, 100, 0], [0, 0, 100]]
+    found = [stand_in("C17", {"cscn": [ours] * 3, "freenet": [tied] * 3}).leans for ours in (tied, worse)]
+    assert found == ["neither way", "against"]
+
+
 def test_a_table_shows_mean_deviation_and_seeds_beside_the_published_value():
     ours, absent = report.table_beside(PAPER, "II", made_up({"freenet": [98, 99]}, "cscn"))
     rows = {row[0]: row[1:5] for row in ours.rows}
@@ -116,10 +101,6 @@ def test_a_baseline_far_under_its_published_accuracy_is_named():
 SYMAE, CAMHSNET, LGSF = map(report.load_paper, ("symae", "camhsnet", "lgsf"))
 
 
-def judged(paper, claim, results, costs=None):
-    return next(j for j in verdicts.judge_all(paper, results, costs) if j.claim.id == claim)
-
-
 def test_a_formula_reads_findings_and_a_table_of_spectra_counts_as_its_scene():
     whole = {"study": ("symae", {"width": 300, "band_smoothing": 0})}
     results = made_up({"study": [90, 90]}, "symae", paper=SYMAE, scene="ksc_spectra", variants=whole)
@@ -130,8 +111,8 @@ def test_a_formula_reads_findings_and_a_table_of_spectra_counts_as_its_scene():
             "worst_residual": 20,
         }
     assert judged(SYMAE, "C15", results).reproduced == "+80.00 ± 0.00"
-    assert (judged(SYMAE, "C17", results).verdict, judged(SYMAE, "C18", results).verdict) == (
-        "holds",
+    assert (judged(SYMAE, "C17", results).leans, judged(SYMAE, "C18", results).outcome) == (
+        "for",
         "not run",
     )
 
@@ -144,12 +125,12 @@ def test_a_formula_may_span_two_scenes():
         return made_up(rows, "symae", paper=SYMAE, scene=name)
 
     disjoint = scene("pavia_university_fixed", [80, 70], [85, 75.2])
-    assert judged(SYMAE, "C37", disjoint).verdict == "not run"
+    assert judged(SYMAE, "C37", disjoint).outcome == "not run"
     judgement = judged(SYMAE, "C37", disjoint + scene("pavia_university", [98, 98], [99, 99]))
-    assert (judgement.published, judgement.reproduced, judgement.verdict) == (
+    assert (judgement.published, judgement.reproduced, judgement.leans) == (
         "+4.19",
         "+4.10 ± 0.14",
-        "holds",
+        "for",
     )
 
 
@@ -183,19 +164,19 @@ def test_the_value_of_one_class_and_the_smoothness_of_a_map(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("steady", "loose", "verdict"),
-    [([80, 80.1, 80, 80.1], [70, 80, 70, 80], "holds"), ([80, 80.1], [70, 80], "inconclusive")],
+    ("steady", "loose", "leans"),
+    [([80, 80.1, 80, 80.1], [70, 80, 70, 80], "for"), ([80, 80.1], [70, 80], "neither way")],
 )
-def test_a_spread_needs_more_than_two_seeds(steady, loose, verdict):
-    found = verdicts.judge_stand_ins(CAMHSNET, made_up({"matched": steady, "case_1": loose}, paper=CAMHSNET))
-    assert [j.verdict for j in found if j.claim.id == "C16"] == [verdict]
+def test_a_spread_needs_more_than_two_seeds(steady, loose, leans):
+    assert (
+        judged(CAMHSNET, "C16", made_up({"matched": steady, "case_1": loose}, paper=CAMHSNET)).leans == leans
+    )
 
 
 @pytest.mark.parametrize(
-    ("seconds", "verdict"),
-    [([2, 2.1, 2], "holds"), ([2, 0.5, 1], "inconclusive"), ([0.5, 0.5, 0.51], "does not hold")],
+    ("seconds", "leans"), [([2, 2.1, 2], "for"), ([2, 0.5, 1], "neither way"), ([0.5, 0.5, 0.51], "against")]
 )
-def test_a_count_decides_at_once_and_a_timing_by_its_interval(seconds, verdict):
+def test_a_cost_is_early_evidence_and_a_timing_leans_by_its_interval(seconds, leans):
     costs = {
         key: {"seconds": np.ones(3)}
         | dict.fromkeys(("parameters", "largest", "mflops", "megabytes"), np.array([size]))
@@ -203,19 +184,18 @@ def test_a_count_decides_at_once_and_a_timing_by_its_interval(seconds, verdict):
     }
     costs["camhsnet"]["seconds"] = np.array(seconds)
     found = [judged(CAMHSNET, claim, Results([]), costs) for claim in ("C10", "C11", "C13")]
-    assert [j.verdict for j in found] == ["inconclusive", "holds", verdict] and found[
-        0
-    ].reproduced == "+12.5%"
+    assert [j.leans for j in found] == ["against", "for", leans] and found[0].reproduced == "+12.5%"
+    assert all(j.outcome == "early evidence" and "layer sizes" in j.needs[0] for j in found)
 
 
-@pytest.mark.parametrize(("budget", "verdict"), [("paper", "holds"), ("laptop", "not run")])
-def test_only_the_full_recipes_decide_a_claim_on_training_time(budget, verdict):
+@pytest.mark.parametrize(("budget", "leans"), [("paper", "for"), ("laptop", None)])
+def test_only_the_full_recipes_speak_to_a_claim_on_training_time(budget, leans):
     paper = report.load_paper("cmcgan")
     results = made_up(dict.fromkeys(paper.items["Figure 8"].rows, (90, 90)), "cmcgan", True, budget, paper)
     for run, record in results.entries:
         record.fields["train_seconds"] = 10 if run.label == "CMC-GAN" else 50 + run.seed
     found = judged(paper, "C16", results)
-    assert (found.verdict, found.published, len(found.records)) == (verdict, "+4.5", 14 * (budget == "paper"))
+    assert (found.leans, found.published, len(found.records)) == (leans, "+4.5", 14 * (budget == "paper"))
 
 
 def test_the_interval_of_an_accuracy_stays_between_0_and_100():
@@ -226,7 +206,14 @@ def test_the_interval_of_an_accuracy_stays_between_0_and_100():
 def test_a_scene_that_the_paper_lacks_stands_in_for_orderings_but_never_for_an_accuracy(monkeypatch):
     monkeypatch.setattr(Record, "prediction", np.ones((2, 2)))
     results = made_up({"lgsf": [99, 99.1], "matched": [99, 99.1], "ae_spat": [70, 70]}, "lgsf", paper=LGSF)
-    assert [
-        (j.claim.id, j.verdict) for j in verdicts.judge_stand_ins(LGSF, results) if not j.claim.formulas
-    ] == [("C15", "holds")]
-    assert {j.verdict for j in verdicts.judge_all(LGSF, results)} == {"not run"}
+    tried = [j for j in report.ledger(LGSF, results) if j.seeds and not j.claim.formulas]
+    assert [(j.claim.id, j.stand_in, j.leans) for j in tried] == [("C15", "indian_pines", "for")]
+
+
+def test_an_accuracy_takes_its_early_evidence_from_the_row_with_the_papers_loss():
+    paper, variants = (
+        report.load_paper("cmcgan"),
+        {"cmcgan": "cmcgan", "matched": ("cmcgan", {"fresh_targets": True})},
+    )
+    results = made_up({"cmcgan": [97, 97], "matched": [95, 95]}, "cmcgan", paper=paper, variants=variants)
+    assert judged(paper, "C1", results).mean == 95 == report.headline_runs(paper, results).percent().mean()

@@ -8,7 +8,6 @@ import hsi_lib as hsi
 from hsi_lib import report
 from hsi_lib.claims.formulas import Formula
 from hsi_lib.claims.published import paper_files
-from hsi_lib.claims.verdicts import judge_all
 from hsi_lib.runs.results import Results
 
 CSCN = report.load_paper("cscn")
@@ -30,8 +29,10 @@ def test_published_values_are_plausible_and_claims_point_at_them(name):
         assert {claim.method, *claim.rivals, *terms} <= set(paper.names), claim.id
         assert bool(terms) == (claim.rule == "formula")
     assert {row for item in paper.items.values() for row in item.rows} <= set(paper.names)
+    named = [key.partition("@")[0] for key in paper.readings] + [*paper.same_as.values(), *paper.our_recipes]
+    assert {*named, *(key for keys in paper.readings.values() for key in keys)} <= set(paper.names)
     assert len(set(paper.names.values())) == len(paper.names)
-    assert len(judge_all(paper, Results([]))) == len({claim.id for claim in paper.claims}) > 0
+    assert len(report.ledger(paper, Results([]))) == len({claim.id for claim in paper.claims}) > 0
 
 
 @pytest.mark.parametrize(("number", "scene"), BENCHMARKS)
@@ -55,7 +56,7 @@ def test_table_i_has_an_erratum_wherever_a_column_does_not_average_to_its_cf1():
 
 
 def test_the_leads_are_those_that_the_text_quotes():
-    leads = {j.claim.id: j.published for j in judge_all(CSCN, Results([]))}
+    leads = {j.claim.id: j.published for j in report.ledger(CSCN, Results([]))}
     quoted = "+0.21 +0.01 +0.26 +0.22 +0.09 +0.71 +1.30 +2.01 +0.84 +3.39 +3.07 +3.32 +2.1 +12.5"
     assert " ".join(leads[f"C{i}"] for i in range(4, 18)) == quoted
     ablations = {19: "+1.6", 20: "+1.6", 21: "+0.7", 23: "+0.6", 24: "+0.1", 25: "+1.5", 31: "-0.6"}
@@ -157,7 +158,7 @@ def test_cmcgans_classes_give_its_oa_and_aa_or_there_is_an_erratum():
         off |= {(number, method, metric) for metric, value in again.items() if abs(value - row[metric]) > 0.5}
     noted = {(n, e.method, e.metric) for n in ("III", "V", "VII") for e in paper.table(n).errata}
     assert off == {each for each in noted if each[2] != "kappa"}
-    leads = {j.claim.id: j.published for j in judge_all(paper, Results([]))}
+    leads = {j.claim.id: j.published for j in report.ledger(paper, Results([]))}
     quoted = {
         6: "+2.7",
         7: "+6.4",

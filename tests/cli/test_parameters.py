@@ -6,7 +6,7 @@ import pytest
 from conftest import ROOT
 
 import hsi_lib as hsi
-from hsi_lib.claims.fidelity import evidence_of
+from hsi_lib.claims.fidelity import changes
 from hsi_lib.cli import app
 from hsi_lib.costs.timing import benchable
 from hsi_lib.publishing.jobs import further_jobs, make_jobs, read_parameter_sets
@@ -74,9 +74,8 @@ def test_without_a_scene_a_notebook_also_runs_on_the_books_other_scenes():
         return [job.parameters for job in further_jobs(make_jobs([target], given))]
 
     pavia = {"scene": "pavia_university", "seeds": 5}
-    published = pavia | {"budget": "paper", "seeds": 3, "baselines": "none"}
-    assert further("lgsf/comparison") == [pavia, published]
-    assert further("lgsf/comparison", seeds=2) == [pavia | {"seeds": 2}, published | {"seeds": 2}]
+    assert further("lgsf/comparison") == [pavia]
+    assert further("lgsf/comparison", seeds=2) == [pavia | {"seeds": 2}]
     for budget in ("laptop", "paper"):
         assert further("lgsf/comparison", budget=budget) == [pavia | {"budget": budget}]
     assert {job["scene"] for job in further("symae")} == {
@@ -93,7 +92,7 @@ def test_each_papers_own_model_is_declared_with_five_seeds_on_pavia(paper):
     jobs = further_jobs(make_jobs([f"{paper}/comparison"], {}))
     runs = [run for job in jobs for run in hsi.declared_runs(job.notebook.name, **job.parameters)]
     own = (run for run in runs if run.scene_name.startswith("pavia") and run.method == run.protocol == paper)
-    assert {run.seed for run in own if evidence_of(run) == "full model"} == set(range(5))
+    assert {run.seed for run in own if not changes(run)} == set(range(5))
 
 
 def test_an_absent_scene_of_the_book_does_not_stop_the_others(command, tmp_path, monkeypatch):

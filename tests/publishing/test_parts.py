@@ -1,11 +1,10 @@
 """The papers' experiments as their notebooks declare them, and `hsi-book status`."""
 
 import json
-import shutil
 
 import numpy as np
 import pytest
-from conftest import ROOT
+from conftest import FROZEN, ROOT
 from made_up_records import write_record
 
 import hsi_lib as hsi
@@ -13,8 +12,8 @@ from hsi_lib import report
 from hsi_lib.claims.fidelity import evidence_of
 from hsi_lib.claims.rows import follows
 from hsi_lib.data.manifest import get_entry
-from hsi_lib.publishing.finishing import commands_to_finish
 from hsi_lib.publishing.notebooks import book_notebooks
+from hsi_lib.runs.checks import book_method_of
 from hsi_lib.training.trainer import Trainer
 
 PAPERS = {name: report.load_paper(name) for name in ("cscn", "camhsnet", "symae", "cmcgan", "lgsf")}
@@ -71,109 +70,98 @@ def test_each_experiment_runs_with_its_scenes_bands_and_classes(name, scene):
         assert model.n_classes == len(entry.classes) and model.predict(cube[..., :3, :3, :]).all()
 
 
-def states(command, *words, paper="cscn"):
-    status, out, err = command("status", paper, "--json", *words)
+def states(command, paper, results):
+    status, out, err = command("status", paper, "--json", "--results", results)
     assert status == 0, err
-    return {row["item"]: row["state"] for row in json.loads(out)}
+    return {row["item"]: row for row in json.loads(out)}
 
 
 @pytest.mark.parametrize(
-    ("paper", "count", "examples"),
-    [
-        ("cscn", 24, ["Table II", "Table III", "Table VII", "Figure 2"]),
-        ("camhsnet", 14, ["Figure 3", "Table 6", "Table 7", "Table 1"]),
-        ("symae", 27, ["Table IV", "Figure 15", "Figure 17", "Table I"]),
-        ("cmcgan", 27, ["Table XI", "Table XII", None, "Figure 4"]),
-        ("lgsf", 24, ["Table 7", "Table 5", "Table 11", "Table 3"]),
-    ],
+    ("paper", "count"), {"cscn": 24, "camhsnet": 14, "symae": 27, "cmcgan": 27, "lgsf": 24}.items()
 )
-def test_no_table_or_figure_is_missing(paper, count, examples, command):
-    found = states(command, paper=paper)
-    assert len(found) == count and "missing" not in found.values()
-    assert all(item.title for item in PAPERS[paper].items.values())
-    for item, state in zip(examples, ("reproduced", "needs-scene", "stand-in", "drawn"), strict=True):
-        assert found[item] == state if item else state not in found.values()
+def test_a_cell_makes_every_table_and_figure(paper, count, command, tmp_path):
+    found = states(command, paper, tmp_path)
+    assert len(found) == count and all(row["notebook"] and row["title"] for row in found.values())
+    assert {row["state"] for row in found.values()} <= {"missing", "needs-scene", "drawn"}
 
 
-def test_an_item_with_some_of_its_scenes_or_a_token_run_is_not_complete(command):
-    found = {
-        (row["paper"], row["item"]): (row["state"], row["complete"], row["lacks"])
-        for row in json.loads(command("status", "camhsnet", "cmcgan", "--json")[1])
-    }
-    assert found["camhsnet", "Table 1"] == ("drawn", True, None)
-    assert found["camhsnet", "Table 8"] == ("reproduced", True, None)  # costs are measured at full size
-    assert found["camhsnet", "Figure 3"] == (
-        "reproduced",
-        False,
-        "runs on Kennedy Space Center; 3 seeds on Indian Pines and Pavia University; "
-        "full-size models on Indian Pines and Pavia University",
-    )
-    assert found["cmcgan", "Table VIII"] == ("reproduced", False, "the published recipes on Indian Pines")
+def test_an_item_is_reproduced_only_once_it_is_complete(command, tmp_path):
+    paper, store = PAPERS["lgsf"], hsi.Store(tmp_path)
+
+    def after(scene, budget, seeds):
+        for run in hsi.declared_runs("lgsf/comparison", scene=scene, budget=budget, seeds=seeds):
+            if paper.key_of(run) in paper.items["Figure 9"].rows and not store.find(run):
+                write_record(store, run, 0.9)
+        found = states(command, "lgsf", tmp_path)
+        return [(found[item]["state"], found[item]["lacks"]) for item in ("Table 7", "Figure 9")]
+
+    lacks = "5 seeds of the published recipes on Pavia University"
+    assert after("pavia_university", "paper", 1) == [
+        ("partial", lacks),
+        ("partial", "3 seeds on Pavia University"),
+    ]
+    assert after("pavia_university", "paper", 5) == [("reproduced", None)] * 2
 
 
-def test_records_that_are_copied_in_reach_the_tables_and_the_verdicts(tmp_path):
-    """Made-up copies of records stand for those of a further seed and of another scene."""
-    store, paper = hsi.Store(tmp_path / "records"), PAPERS["cmcgan"]
-    for method in ("cmcgan", "svm"):
-        shutil.copytree(
-            ROOT / "book/results" / method, store.folder / method, ignore=shutil.ignore_patterns("pavia*")
-        )
-    before = hsi.recorded_runs("cmcgan/comparison", store.folder)
-    for key, variant in {"cmcgan": "cmcgan", "svm": ("svm", {"against": "all"})}.items():
-        source = report.select_row(paper, before, key).records[0]
-        runs = hsi.grid([variant], "indian_pines", "cmcgan", seeds=[3, 5])
-        for run in runs + hsi.grid([variant], "pavia_university", "cmcgan", seeds=2):
-            write_record(store, run, source["metrics"]["oa"], parameters=source["parameters"])
-    after = hsi.recorded_runs("cmcgan/comparison", store.folder, seeds=3)
-    seeds = {j.claim.id: j.seeds for j in report.ledger(paper, after)}
+def test_records_that_are_copied_in_reach_the_tables_and_the_claims(tmp_path):
+    store, paper = hsi.Store(tmp_path), PAPERS["cmcgan"]
+    for scene, seeds in (("indian_pines", [0, 1, 2, 3, 5]), ("pavia_university", 2)):
+        for run in hsi.grid(["cmcgan", ("svm", {"against": "all"})], scene, "cmcgan", seeds=seeds):
+            write_record(store, run, parameters=5)
+    found = hsi.recorded_runs("cmcgan/comparison", tmp_path, seeds=3)
+    seeds = {j.claim.id: j.seeds for j in report.ledger(paper, found)}
     assert (seeds["C1"], seeds["C2"], seeds["C3"]) == (4, 4, 2)  # seed 5 waits for seed 4
-    assert [row[1] for row in report.table_beside(paper, "III", after)[0].rows if row[0] == "CMC-GAN"] == [
+    assert [row[1] for row in report.table_beside(paper, "III", found)[0].rows if row[0] == "CMC-GAN"] == [
         "4"
     ]
-    assert (
-        len(
-            hsi.recorded_runs("cmcgan/comparison", store.folder, seeds=2)
-            .select("cmcgan", scene="indian_pines")
-            .ids
-        )
-        == 2
-    )
-
-
-def test_a_command_is_offered_for_the_open_claims_that_it_could_decide(tmp_path):
-    found = {str(command): command for command in commands_to_finish("lgsf", ROOT / "book/results")}
-    command = found["hsi-book run lgsf/ablations --scene pavia_university --budget paper"]
-    assert {"C16", "C20"} <= set(command.claims)
-    assert "C15" not in command.claims  # it is decided
-    assert "C13" not in command.claims  # that one needs the baselines
-    assert command.cost.core_hours > 1
-    # On the other scenes the laptop model is shrunk, and on Pavia University it has all its records.
-    assert {c.budget for c in found.values()} == {"paper"}
-    from_scratch = commands_to_finish("lgsf", tmp_path)
-    assert {c.scene for c in from_scratch if c.budget == "laptop"} == {"pavia_university"}
+    fewer = hsi.recorded_runs("cmcgan/comparison", tmp_path, seeds=2)
+    assert len(fewer.select("cmcgan", scene="indian_pines").ids) == 2
 
 
 def test_a_scene_is_shown_once_any_row_has_a_record_there(tmp_path):
-    shutil.copytree(ROOT / "book/results/linear_svm", tmp_path / "linear_svm")
-    found = hsi.recorded_runs("lgsf/comparison", tmp_path)
-    assert {(run.method, run.scene_name) for run in found.runs} >= {("linear_svm", "pavia_university")}
+    run = hsi.Run("linear_svm", "pavia_university", "lgsf", options={"scaling": "standard"})
+    record = write_record(hsi.Store(tmp_path), run)
+    assert hsi.recorded_runs("lgsf/comparison", tmp_path).ids == [record["id"]]
 
 
-def test_the_states_follow_the_records(command, tmp_path):
-    shutil.copytree(
-        ROOT / "book" / "results", tmp_path / "records", ignore=shutil.ignore_patterns("sstn", "ssfcn")
+def test_the_command_lists_every_claim_as_the_scorecard_counts_it(command):
+    status, out, _ = command("claims", "cscn", "camhsnet", "--json", "--results", FROZEN)
+    rows = json.loads(out)
+    released = "paper claim text scene evidence seeds published ours low high verdict size needs records"
+    assert status == 0 and len(rows) == 51 and list(rows[0])[:14] == released.split()
+    assert all(row["needs"] and row["verdict"] == "not run" for row in rows)
+    assert rows[0]["low"] < rows[0]["ours"] < rows[0]["high"] and len(rows[0]["records"]) == 3
+    assert rows[2]["decided_by"]["rows"][0] == {"key": "cscn", "scene": "pavia_university"}
+    card = report.scorecard({"cscn": hsi.recorded_runs("cscn", FROZEN)})
+    own = [row["outcome"] for row in rows if row["paper"] == "cscn"]
+    assert (
+        card.rows[0][-2:]
+        == [str(own.count(outcome)) for outcome in ("early evidence", "not run")]
+        == ["2", "29"]
     )
-    found = states(command, "--results", tmp_path / "records")
-    assert [item for item, state in found.items() if state == "missing"] == ["Table I", "Table II"]
-    assert set(states(command, "--results", tmp_path / "none").values()) == {
-        "missing",
-        "needs-scene",
-        "drawn",
-    }
+
+
+def test_the_whole_book_from_scratch_asks_for_every_record_that_ships(command, tmp_path, monkeypatch):
+    """So each is declared, too. The notebooks' cells are executed here, which spares a kernel for each."""
+    asked = set()
+
+    def plan(runner, _):
+        asked.update(run.key for run, _ in runner.shown)
+        for job in runner.jobs:
+            asked.update(run.key for run in hsi.declared_runs(job.notebook.name, **job.parameters))
+
+    monkeypatch.chdir(ROOT)
+    monkeypatch.setattr("hsi_lib.publishing.runner.Runner.plan", plan)
+    assert command("run", "--results", tmp_path, "--dry-run")[0] == 0
+    shipped = (
+        r for r in hsi.Store(ROOT / "book/results") if r.is_result and book_method_of(r)
+    )  # a fork has others
+    assert [record for record in shipped if record["id"][:10] not in asked] == []
 
 
 def test_an_unknown_paper_or_parameter_is_named(command):
-    status, _, err = command("status", "cscm")
-    assert status == 2 and "Did you mean cscn" in err
+    for name in ("status", "claims"):
+        status, _, err = command(name, "cscm")
+        assert status == 2 and "Did you mean cscn" in err
     with pytest.raises(hsi.HsiError, match="Did you mean seeds"):
         hsi.declared_runs("cscn/ablations", seed=1)

@@ -97,6 +97,7 @@ def test_a_documented_command_has_valid_flags_notebooks_and_parameters(line, mon
     monkeypatch.setattr(
         "hsi_lib.publishing.runner.Runner.plan", lambda runner, _: planned.extend(runner.jobs)
     )
+    monkeypatch.setattr("hsi_lib.publishing.declared.shown_runs", lambda _: [])
     planned, (function, bound, _) = [], app.parse_args(shlex.split(line), exit_on_error=False)
     assert function.__module__.startswith("hsi_lib.cli.")
     if line.startswith("run "):

@@ -8,7 +8,7 @@ from pkgutil import resolve_name
 
 import matplotlib
 import pytest
-from conftest import ROOT
+from conftest import FROZEN, ROOT
 
 import hsi_lib as hsi
 from hsi_lib.cli import app
@@ -29,7 +29,7 @@ def find(name):
 @pytest.mark.parametrize("page", [name for name, text in PAGES.items() if ">>>" in text])
 def test_the_examples_of_a_page_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("HSI_BOOK_RESULTS", str(ROOT / "book" / "results"))
+    monkeypatch.setenv("HSI_BOOK_RESULTS", str(FROZEN))
     monkeypatch.setattr("hsi_lib.models.registry.ADDED", {})
     examples = doctest.DocTestParser().get_doctest(re.sub("```.*", "", PAGES[page]), {}, page, page, 0)
     with matplotlib.rc_context():

@@ -1,17 +1,15 @@
-"""The compact split and its control, the leaderboard's statistics, distances, and the scorecard."""
+"""The compact split and its control, the leaderboard's statistics, and distances."""
 
 import numpy as np
 import pytest
 import scipy.stats
-from conftest import ROOT
+from conftest import FROZEN, ROOT
 from made_up import made_up
 from scipy.spatial.distance import cdist
 
 import hsi_lib as hsi
 from hsi_lib import report
 from hsi_lib.claims import statistics
-from hsi_lib.claims.ledger import one_verdict
-from hsi_lib.claims.verdicts import Judgement
 from hsi_lib.data.scene import class_sizes
 from hsi_lib.data.splits import TEST, TRAIN
 from hsi_lib.report.figures import distances
@@ -20,13 +18,9 @@ from hsi_lib.runs.record import Record
 from hsi_lib.runs.results import Results
 
 
-def test_no_test_pixel_of_a_shipped_spatial_record_is_within_the_buffer(indian_pines):
-    shipped = hsi.lookup(
-        hsi.declared_runs("across/leaderboard", fixed_scene="none"), ROOT / "book" / "results"
-    )
-    shipped = shipped.select_labels({run.label for run in shipped.runs} - {"No generators"})
-    assert len(shipped.records) == 10 * 2 * 3
-    by_rule = {rule: [r for r in shipped if r["rule"]["rule"] == rule] for rule in ("clumps", "scattered")}
+def test_no_test_pixel_of_a_spatial_record_is_within_the_buffer(indian_pines):
+    records = list(hsi.Store(FROZEN))
+    by_rule = {rule: [r for r in records if r["rule"]["rule"] == rule] for rule in ("clumps", "scattered")}
     assert {record["seed"] for record in by_rule["clumps"]} == {0, 1, 2}
     for record in by_rule["clumps"]:
         role = record.role
@@ -105,24 +99,6 @@ def test_distances_are_kings_moves_and_accuracy_is_counted_in_their_bands(monkey
             distances.accuracy_by_distance(results, (1, 10), labelled), [near, 100 * 125 / 300]
         )
     assert distances.band_names((1, 2, 10)) == ["1", "2–9", "10+"]
-
-
-@pytest.mark.parametrize(
-    ("own", "elsewhere", "counted"),
-    [
-        (["inconclusive", "does not hold"], ["holds"], ("does not hold", False)),
-        ([], ["holds", "inconclusive"], ("holds", True)),
-        ([], ["holds", "does not hold"], ("inconclusive", True)),
-        ([], ["inconclusive"], ("inconclusive", True)),
-        ([], [], ("not run", False)),
-    ],
-)
-def test_the_scorecard_counts_a_claim_once(own, elsewhere, counted):
-    claim = report.load_paper("cscn").claims[0]
-    here = [Judgement(claim, "paper", 3, "", "", verdict) for verdict in own]
-    there = [Judgement(claim, "paper", 3, "", "", verdict, "salinas_a") for verdict in elsewhere]
-    found = one_verdict(claim, here or [Judgement(claim, "paper", 0, "", "", "not run")], there)
-    assert (found.verdict, bool(found.stand_in)) == counted
 
 
 @pytest.mark.parametrize(

@@ -4,92 +4,80 @@ import re
 
 import nbformat
 import pytest
-from conftest import ROOT
+from conftest import FROZEN
 from made_up import PAPER, PLAIN, made_up
+from made_up_records import write_record
 
 import hsi_lib as hsi
 from hsi_lib import report
 from hsi_lib.publishing.export import tables_in
 from hsi_lib.runs.results import Results
 
-DUEL = PAPER.model_copy(update={"main_tests": [PAPER.main_tests[0].model_copy(update={"over": ["freenet"]})]})
+DUEL = PAPER.model_copy(
+    update={"main_tests": [PAPER.main_tests[0].model_copy(update={"over": ["freenet"]})], "readings": {}}
+)
 FULL_FREENET = ("freenet", {"class_balance": 1, "label_smoothing": 0, "tile": 1400, "steps": 600})
 
 
-def duel(ours, theirs, rival=FULL_FREENET):
-    return made_up({"cscn": ours, "freenet": theirs}, "cscn", variants={"cscn": PLAIN, "freenet": rival})
+def duel(ours, theirs, budget="laptop"):
+    variants = {"cscn": PLAIN, "freenet": FULL_FREENET if budget == "laptop" else "freenet"}
+    return made_up({"cscn": ours, "freenet": theirs}, "cscn", budget=budget, variants=variants)
 
 
 @pytest.mark.parametrize(
     ("ours", "theirs", "words"),
     [
         (
-            [99.3, 99.4, 99.5],
-            [98.3, 98.5, 98.4],
-            r"It reaches .* \(99.40% against 99.19%\). It beats .*\(\+1.0 points",
+            99.4,
+            98.4,
+            r"Trained as published, it reaches .* \(99.40% against 99.19%\)\. .* it beats .*\(\+1.0 points",
         ),
-        (
-            [98.9, 99.0, 99.1],
-            [99.1, 98.7, 99.2],
-            r"It comes close to .*. We cannot tell whether it .*\(\+0.00 points",
-        ),
-        (
-            [90.0, 90.1, 90.3],
-            [95.0, 95.2, 95.2],
-            r"It stays under .*cannot decide the claim\).* scores below .*\(−5.0 p",
-        ),
-        ([99.3], [90.0], r".*We cannot tell whether it beats .*\(\+9.3 points, in a single run"),
+        (99.0, 99.0, r"Trained as published, it comes close to .* it gains less than the paper says over"),
+        (98.0, 99.0, r"Trained as published, it falls short of .* it loses to .*\(−1.0 p"),
+        (90.0, 99.0, r".* we cannot tell whether it beats .*\(−9.0 p"),  # its rebuild may be at fault
     ],
 )
 def test_a_finding_is_worded_by_the_records(ours, theirs, words):
-    assert re.match(words, report.finding(DUEL, duel(ours, theirs)))
+    results = duel([ours + step / 100 for step in range(-2, 3)], [theirs] * 5, "paper")
+    assert re.match(words, report.finding(DUEL, results))
 
 
 @pytest.mark.parametrize(
-    ("on_pavia", "words"),
+    ("ours", "words"),
     [
-        (
-            [98.9, 99.0, 99.1],
-            r"Pines \(99.40% against 99.19%\) and on Pavia University \(99.00% against 98.82%\)\.",
-        ),
-        (
-            [90.0, 90.1, 90.2],
-            r"99.19%\)\. It stays under the paper's accuracy on Pavia University \(90.10% against",
-        ),
+        ([99.3, 99.4, 99.5], r"In early runs, it scores 99.40% on Indian .* In early runs, it scores above"),
+        ([90.0, 90.1, 90.3], r".* In early runs, it scores below .*\(−8.3 p"),
+        ([99.3], r".* we cannot tell whether it beats .*\(\+0.9 points, in a single run"),
     ],
 )
-def test_a_second_scene_joins_the_finding_and_the_scorecard(on_pavia, words):
-    results = duel([99.3, 99.4, 99.5], [98.3, 98.5, 98.4])
-    assert report.scorecard({"cscn": results}).to_frame()["Pavia University"][0] == "not run (98.82)"
-    results += made_up({"cscn": on_pavia}, "cscn", scene="pavia_university", variants={"cscn": PLAIN})
-    assert re.search(words + r".* On Indian Pines, it beats", report.finding(DUEL, results))
-    cell = report.scorecard({"cscn": results}).to_frame()["Pavia University"][0]
-    assert cell == f"{on_pavia[1]:.2f} ± 0.10 (98.82)"
+def test_early_evidence_is_never_told_as_a_verdict(ours, words):
+    assert re.match(words, report.finding(DUEL, duel(ours, [98.4] * 3)))
 
 
-def test_a_changed_model_is_not_in_the_scorecards_column_for_pavia():
-    in_crops = made_up({"cscn": [99.0, 99.1]}, "cscn", scene="pavia_university", variants={"cscn": "cscn"})
-    assert report.scorecard({"cscn": in_crops}).to_frame()["Pavia University"][0] == "not run (98.82)"
+def test_a_second_scene_joins_the_finding_and_the_scorecard_marks_early_evidence():
+    results = made_up(dict.fromkeys(PAPER.readings["cscn"], (99.4,) * 5), "cscn", budget="paper")
 
+    def card(results):
+        table = report.scorecard({"cscn": results})
+        return dict(zip(table.columns, table.rows[0], strict=True))
 
-def test_a_lead_over_a_reduced_rival_is_not_told_as_a_verdict():
-    fair, unfair = (
-        report.finding(DUEL, duel([99.3, 99.4, 99.5], [98.3, 98.5, 98.4], rival))
-        for rival in (FULL_FREENET, ("freenet", {"widths": (32, 32)}))
+    assert (card(results)["Indian Pines"], card(results)["Pavia University"]) == (
+        "99.40 ± 0.00 (99.19)",
+        "not run (98.82)",
     )
-    assert "It beats" in fair and "beats" not in unfair and "the rival is smaller than published" in unfair
-
-
-def test_a_run_that_is_also_another_row_does_not_make_the_rival_smaller():
-    paper = report.load_paper("lgsf")
-    runs = hsi.declared_runs("lgsf/ablations", scene="indian_pines")  # LGSF is two of its rows
-    assert "our model is smaller" in report.finding(paper, hsi.lookup(runs, ROOT / "book/results"))
+    for variant, mark in ((PLAIN, "*"), ("cscn", "†")):  # the second learns from crops
+        both = results + made_up(
+            {"cscn": [90, 90.2]}, "cscn", scene="pavia_university", variants={"cscn": variant}
+        )
+        assert card(both)["Pavia University"] == f"90.10 ± 0.14 {mark} (98.82)"
+    assert "99.19%). In early runs, it scores 90.10% on Pavia University" in report.finding(PAPER, both)
+    assert [card(both)[column] for column in ("Hold", "Early evidence", "Not run")] == ["2", "1", "28"]
 
 
 def test_with_no_records_nothing_is_asserted():
     judgements = report.ledger(PAPER, Results([]))
     assert report.finding(PAPER, Results([])).startswith("We have not run it on its paper's scenes")
-    assert "tested none" in report.tally_in_words(judgements) and report.show_gains(judgements) is None
+    assert "none has a verdict" in report.tally_in_words(judgements) and report.show_gains(judgements) is None
     report.show_all_gains({"CSCN": judgements}).draw_without_rendering()
     with pytest.raises(hsi.HsiError, match="C99"):
         report.claim_in_words(PAPER, Results([]), "C99", "it", "a rival")
@@ -136,7 +124,7 @@ def test_a_stand_in_has_the_papers_order_and_not_its_values():
 
 def test_an_absent_scene_is_one_fold_whose_tables_are_still_exported():
     paper = report.load_paper("cmcgan")
-    results = hsi.lookup(hsi.grid(["cmcgan"], "indian_pines", "cmcgan"), ROOT / "book/results")
+    results = hsi.lookup(hsi.grid(["cmcgan"], "indian_pines", "cmcgan"), FROZEN)
     items = ["Table VII", "Table XIII", "Table VI", "Figure 10"]
     ours, fold = report.show_items(
         paper, items, results, "cmcgan/comparison", ["indian_pines", "washington_dc"]
@@ -156,12 +144,13 @@ def test_an_absent_scene_is_one_fold_whose_tables_are_still_exported():
     assert "<b>" not in report.Fold("<b>", [], ["<b>"]).to_html()
 
 
-def test_training_is_shown_only_on_a_scene_with_records():
-    results = hsi.recorded_runs("cscn/comparison", ROOT / "book/results")
-    text, fold = report.show_training(PAPER, results, "pavia_university")
-    assert "of the 12 baselines" in text.data and "SSDGL" in fold.to_html()
-    cited = {record for _, *ids in fold.tables[0].records for record in ids}
-    assert cited == set(results.select(scene="pavia_university").ids)
+def test_training_is_shown_only_on_a_scene_with_records(tmp_path):
+    for run in hsi.declared_runs("cscn/comparison", seeds=1, baselines="ssdgl,ssftt"):
+        write_record(hsi.Store(tmp_path), run, parameters=5)
+    results = hsi.recorded_runs("cscn/comparison", tmp_path)
+    text, fold = report.show_training(PAPER, results, "indian_pines")
+    assert "of the 2 baselines" in text.data and "SSDGL" in fold.to_html()
+    assert {record for _, *ids in fold.tables[0].records for record in ids} == set(results.ids)
     assert report.show_training(PAPER, results, "ksc") == []
 
 
@@ -173,7 +162,13 @@ def test_a_rerun_command_takes_the_seeds_and_parameters_of_its_page(tmp_path):
 
 
 @pytest.mark.parametrize(("rows", "columns"), [(7, 4), (8, 5)])
-def test_the_last_map_of_a_figure_does_not_stand_alone(rows, columns):
-    results = hsi.recorded_runs("symae/spatial", ROOT / "book/results").select(scene="pavia_university_fixed")
-    figure = report.show_all_maps(sum(results.groups()[:rows], Results([])))  # and the training pixels
+def test_the_last_map_of_a_figure_does_not_stand_alone(rows, columns, tmp_path):
+    runs = hsi.grid(
+        {str(n): ("knn", {"neighbours": n + 1}) for n in range(rows)},
+        "pavia_university_fixed",
+        "symae",
+        seeds=1,
+    )
+    results = Results([(run, write_record(hsi.Store(tmp_path), run)) for run in runs])
+    figure = report.show_all_maps(results)  # and the training pixels
     assert figure.axes[0].get_gridspec().get_geometry() == (2, columns)

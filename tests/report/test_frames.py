@@ -2,17 +2,15 @@
 
 import numpy as np
 import pytest
-from conftest import ROOT
+from conftest import FROZEN
 from made_up import PAPER
 
 import hsi_lib as hsi
 from hsi_lib import report
 
-RECORDS = ROOT / "book" / "results"
-
 
 def test_results_have_a_row_for_each_run():
-    results = hsi.lookup(hsi.grid({"SVM": "svm"}, "indian_pines", "cscn", seeds=[0, 1, 99]), RECORDS)
+    results = hsi.lookup(hsi.grid({"SVM": "svm"}, "indian_pines", "cscn", seeds=[0, 1, 99]), FROZEN)
     frame = results.to_frame()
     assert frame[["label", "method", "scene", "budget"]].iloc[0].tolist() == [
         "SVM",
@@ -57,9 +55,9 @@ def test_a_tables_numbers_are_numbers():
 def test_an_extra_row_joins_a_table_and_decides_no_claim():
     extra = PAPER.extra_rows({"Mine": {}, "Plain": "svm", "Short": ["freenet", {"steps": 5}]}, "cscn")
     assert list(extra.values()) == [("cscn", {}), ("svm", {}), ("freenet", {"steps": 5})]
-    results = hsi.lookup(hsi.grid(extra, "indian_pines", "cscn"), RECORDS)
+    results = hsi.lookup(hsi.grid(extra, "indian_pines", "cscn"), FROZEN)
     assert {row[0]: row[1] for row in report.table_beside(PAPER, "II", results)[0].rows}["Mine"] == "3"
-    assert {j.verdict for j in report.ledger(PAPER, results)} == {"not run"}
+    assert {j.outcome for j in report.ledger(PAPER, results)} == {"not run"}
 
 
 @pytest.mark.parametrize(

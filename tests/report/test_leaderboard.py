@@ -75,6 +75,9 @@ def page(tmp_path_factory):
         patch.setenv(VARIABLE, json.dumps({"mode": "read"}))
         for name in ("HSI_BOOK_CACHE", "HSI_BOOK_DATA"):
             patch.setenv(name, str(tmp_path_factory.mktemp("empty")))
+        runs = hsi.declared_runs(PAGE)
+        if hsi.lookup(runs, SHIPPED).missing:
+            pytest.skip("this copy of the book lacks some of the leaderboard's records")
         return executed(PAGE, SHIPPED, patch)[1]
 
 

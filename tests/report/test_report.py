@@ -8,8 +8,7 @@ from scipy import stats
 
 import hsi_lib as hsi
 from hsi_lib import report
-from hsi_lib.claims.rules import judge_accuracy, judge_ordering
-from hsi_lib.claims.verdicts import judge_all
+from hsi_lib.claims.rules import judge_ordering
 from hsi_lib.runs.record import Record
 from hsi_lib.runs.results import Results
 
@@ -43,48 +42,20 @@ def test_the_interval_is_students():
     assert report.interval(values) == pytest.approx(stats.ttest_1samp(values, 0).confidence_interval())
 
 
-@pytest.mark.parametrize(
-    ("published", "ours", "budget", "verdict"),
-    [
-        (99.19, [98.79, 98.79], "laptop", "holds"),  # half the error rate is 0.405
-        (99.19, [98.78, 98.78], "laptop", "inconclusive"),
-        (99.19, [98.20, 98.21, 98.22], "paper", "does not hold"),
-        (99.19, [97.5, 98.9], "paper", "inconclusive"),
-        (99.19, [90.0], "paper", "inconclusive"),
-        (76.0, [75.0], "paper", "holds"),  # never more than one point
-        (76.0, [74.9, 74.91], "paper", "does not hold"),
-        (76.0, [], "paper", "not run"),
-    ],
-)
-def test_accuracy_verdicts(published, ours, budget, verdict):
-    assert judge_accuracy(published, np.array(ours), budget) == verdict
-
-
-def test_ordering_verdicts():
-    leads = ([1, 1.1, 1.2], [-1, -1.1, -1.2], [3, 0.1, 0.2], [5], [])
-    verdicts = ["holds", "does not hold", "inconclusive", "inconclusive", "not run"]
+def test_the_sign_of_a_lead():
+    leads = ([1, 1.1, 1.2], [-1, -1.1, -1.2], [3, 0.1, 0.2], [5])
+    verdicts = ["holds", "does not hold", "inconclusive", "inconclusive"]
     assert [judge_ordering(np.array(lead)) for lead in leads] == verdicts
 
 
 def test_the_prose_follows_the_records():
-    paper = report.load_paper("cscn")
-    good, bad, mixed = (
+    paper = report.load_paper("cscn").model_copy(update={"readings": {}})
+    early, good, mixed = (
         report.headline(paper, made_up(values, "paper")).data
-        for values in ([99.0, 99.2], [90.0, 90.1], [98.5, 98.6])
+        for values in ([99.0, 99.2], [99.1] * 5, [98.5] * 5)
     )
-    assert "both claims tested hold" in good and "99.10 ± 0.14 over 2 seeds" in good and "99.19" in good
-    assert "both claims tested are inconclusive" in bad  # the other reading has not been run
-    assert "1 of the 2 claims tested holds and 1 is inconclusive" in mixed
-
-
-@pytest.mark.parametrize(
-    "change",
-    [{"budget": "smoke"}, {"synthetic": True}, {"protocol": "lgsf"}, {"options": {"hd_weight": 0}}],
-    ids=str,
-)
-def test_only_the_papers_own_experiment_decides_a_claim(change):
-    judgements = judge_all(report.load_paper("cscn"), made_up([99.5, 99.6], **change))
-    assert {judgement.verdict for judgement in judgements} == {"not run"}
+    assert "verdict" not in early and "99.10 ± 0.14 over 2 seeds" in early and "99.19" in early
+    assert "2 hold." in good and "1 holds and 1 does not hold." in mixed
 
 
 def test_a_stand_in_is_never_beside_a_published_number():

@@ -3,6 +3,7 @@
 import itertools
 
 import pytest
+from conftest import FROZEN
 from made_up_records import rewrite
 
 import hsi_lib as hsi
@@ -12,6 +13,12 @@ from hsi_lib.runs.batch import announce
 from hsi_lib.runs.cost import CORE, Cost, Estimate
 from hsi_lib.runs.estimate import estimate_cost
 from hsi_lib.runs.stand_ins import made_up_scene
+
+
+@pytest.fixture(autouse=True)
+def frozen_records(monkeypatch, isolated_folders, tmp_path):
+    monkeypatch.setenv("HSI_BOOK_RESULTS", str(FROZEN))
+    monkeypatch.setattr("hsi_lib.runs.estimate.bundled_root", lambda: tmp_path)
 
 
 def hours(*runs):
@@ -55,11 +62,11 @@ def test_a_gpus_time_is_never_called_a_cores(tmp_path):
     assert str(mixed) == f"about 2 hours on Card and 10 minutes on {CORE}, plus 1 of unknown length"
 
 
-def test_the_dry_run_has_a_row_for_each_paper_and_scene(tmp_path):
+def test_the_dry_run_has_a_row_for_each_paper_and_scene():
     missing, papers = {}, {}
     for paper, scene in itertools.product(("cscn", "lgsf"), ("indian_pines", "salinas", "botswana")):
         runs = hsi.grid([paper, "svm"], scene, paper, "paper", 20)
-        announce(runs, hsi.Store(tmp_path), lambda event: missing.update({event["run"]: event}))
+        announce(runs, hsi.Store(), lambda event: missing.update({event["run"]: event}))
         papers = dict.fromkeys(missing, paper) | papers
     lines = describe_missing(missing, papers).splitlines()
     assert len(lines) < 15 and lines[0].split() == ["Paper", "Scene", "Runs", "On", *CORE.split()]

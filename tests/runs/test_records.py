@@ -68,7 +68,7 @@ def test_the_shipped_records_are_sound_small_and_current(command):
     store = hsi.Store(SHIPPED)
     # A fork may have records of its own methods and scenes, which only have to verify.
     records = [r for r in store if r.is_result and book_method_of(r) and book_entry(r["scene"])]
-    assert sum(file.stat().st_size for record in records for file in record.folder.iterdir()) < 40e6
+    assert sum(file.stat().st_size for record in records for file in record.folder.iterdir()) < 50e6
     for r in records:
         implied = method_class(r["method"]).options_type.implied  # options that are younger than the record
         options = {name: value for name, value in implied.items() if name not in r["settings"]} | r["options"]

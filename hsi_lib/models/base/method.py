@@ -34,6 +34,12 @@ from hsi_lib.training.trainer import Trainer
 MODEL_FORMAT = 1
 
 
+def checked_seed(seed: Any) -> int:
+    if isinstance(seed, bool) or not isinstance(seed, int | np.integer) or not 0 <= seed < 2**32:
+        raise HsiError(f"A seed is a whole number from 0 to {2**32 - 1}, not {seed!r}.")
+    return int(seed)
+
+
 class Method(Predictor):
     """A classifier with its preprocessing and recipe. Attributes that training sets end in an underscore."""
 
@@ -48,9 +54,7 @@ class Method(Predictor):
 
     def __init__(self, budget: str = "laptop", seed: int = 0, device: str = "auto", **options: Any) -> None:
         self.options = self.resolve_options(budget, options)
-        if isinstance(seed, bool) or not isinstance(seed, int | np.integer) or not 0 <= seed < 2**32:
-            raise HsiError(f"A seed is a whole number from 0 to {2**32 - 1}, not {seed!r}.")
-        self.budget, self.seed, self.device = budget, int(seed), resolve_device(device)
+        self.budget, self.seed, self.device = budget, checked_seed(seed), resolve_device(device)
 
     @classmethod
     def resolve_options(cls, budget: str, options: Mapping[str, Any]) -> Options:

@@ -8,14 +8,21 @@ from matplotlib.colors import to_hex, to_rgb
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FixedLocator, FuncFormatter
 
-from hsi_lib.claims.deciding import Judgement
 from hsi_lib.claims.formulas import Formula
+from hsi_lib.claims.judgement import Judgement
 from hsi_lib.claims.published import scene_title, whole_scene
 from hsi_lib.escaping import for_plot
 from hsi_lib.metrics import METRICS
 from hsi_lib.report.figures.frame import FILLED, GREY, HOLLOW, PALETTE, BookFigure, subplots
 
-COLOURS = {"holds": PALETTE[2], "does not hold": PALETTE[5], "inconclusive": GREY}
+COLOURS = {
+    "holds": PALETTE[2],
+    "does not hold": PALETTE[5],
+    "smaller than printed": PALETTE[0],
+    "tie": PALETTE[1],
+    "inconclusive": "black",
+    "early evidence": GREY,
+}
 MARKERS = "osD^vP"  # one for each paper
 LINEAR = 2  # points on either side of zero. Beyond them the scale is logarithmic
 
@@ -56,9 +63,7 @@ def show_gains(judgements: Sequence[Judgement]) -> BookFigure | None:
     for j in sorted(judgements, key=lambda j: bool(j.stand_in)):
         if _is_printed(j) or _is_of_accuracy(j):
             title = f"On {scene_title(whole_scene(j.stand_in or j.claim.scene))}"
-            panels.setdefault(
-                title + " in place of the paper's scene, counted apart" * bool(j.stand_in), []
-            ).append(j)
+            panels.setdefault(title + " in place of the paper's scene" * bool(j.stand_in), []).append(j)
     if not panels:
         return None
     heights = [len(own) + 0.4 for own in panels.values()]
@@ -67,8 +72,8 @@ def show_gains(judgements: Sequence[Judgement]) -> BookFigure | None:
     for ax, (title, own) in zip(axes[:, 0], panels.items(), strict=True):
         ax.axvline(0, color="black", linewidth=0.8)
         for y, j in enumerate(own):
-            ax.plot(j.interval or (), [y, y] * bool(j.interval), color=COLOURS[j.verdict], linewidth=1.5)
-            ax.plot(j.mean, y, **FILLED | {"color": COLOURS[j.verdict]})
+            ax.plot(j.interval or (), [y, y] * bool(j.interval), color=COLOURS[j.outcome], linewidth=1.5)
+            ax.plot(j.mean, y, **FILLED | {"color": COLOURS[j.outcome]})
             if _is_printed(j):
                 ax.plot(float(j.published), y, **HOLLOW)
         labels = [textwrap.fill(f"“{j.claim.text}”\u00a0{j.claim.id}", 64) for j in own]
@@ -81,10 +86,10 @@ def show_gains(judgements: Sequence[Judgement]) -> BookFigure | None:
     shown = [j for own in panels.values() for j in own]
     keys = {"the paper's gain": HOLLOW} if any(map(_is_printed, shown)) else {}
     for verdict, colour in COLOURS.items():
-        if any(j.verdict == verdict for j in shown):
-            keys[f"our gain: claim {verdict}"] = FILLED | {"color": colour, "linestyle": "-"}
+        if any(j.outcome == verdict for j in shown):
+            keys[f"ours: {verdict}"] = FILLED | {"color": colour, "linestyle": "-"}
     handles = [Line2D([], [], **style) for style in keys.values()]
-    figure.legend(handles, list(keys), loc="outside upper center", ncols=len(keys), fontsize=8, frameon=False)
+    figure.legend(handles, list(keys), loc="outside upper center", ncols=4, fontsize=8, frameon=False)
     return figure
 
 
@@ -95,11 +100,11 @@ def show_all_gains(judgements: Mapping[str, Sequence[Judgement]]) -> BookFigure:
     for i, (name, own) in enumerate(item for item in printed.items() if item[1]):
         strong, marker = PALETTE[i % len(PALETTE)], MARKERS[i % len(MARKERS)]
         for j in own:
-            x, colour = float(j.published), _faint(strong) if j.verdict == "inconclusive" else strong
+            x, colour = float(j.published), strong if j.has_verdict else _faint(strong)
             ax.plot([x, x] * bool(j.interval), j.interval or (), color=colour, linewidth=1)
             ax.plot(x, j.mean, marker, color=colour, zorder=3)
         ax.plot([], [], marker, color=strong, label=for_plot(name))
-    for label, colour in (("claim decided", "black"), ("claim inconclusive", _faint("black"))):
+    for label, colour in (("with a verdict", "black"), ("early evidence", _faint("black"))):
         ax.plot([], [], "o", color=colour, label=label)
     end = 1.3 * max((float(j.published) for own in printed.values() for j in own), default=1)
     ax.plot([0, end], [0, end], "--", color="black", linewidth=0.8, label="the paper's gain")

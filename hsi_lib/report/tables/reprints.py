@@ -70,7 +70,7 @@ def _with_ours(paper: Paper, number: str, scene: str, results: Results) -> Table
     budgets = dict.fromkeys(run.budget for run in results.runs)
     for key, printed in table.results[scene].items():
         cells = printed_cells(paper, number, scene, key, percent=True)
-        readings = dict.fromkeys(paper.readings.get(f"{key}@{scene}") or paper.readings.get(key, [key]))
+        readings = dict.fromkeys(paper.readings.get(f"{key}@{scene}") or paper.readings_of(key, scene))
         found = [(k, select_row(paper, results.select(budget=b), k)) for k in readings for b in budgets]
         for reading, group in [(k, own) for k, own in found if own.runs] or [(key, Results([]))]:
             other = getattr(group.runs[0].label, "note", "") if group.runs else ""

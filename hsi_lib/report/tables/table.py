@@ -15,7 +15,12 @@ if TYPE_CHECKING:
 
 METADATA_KEY = "hsi_book_table"  # where an executed notebook keeps the table as data
 SHORT = 14  # characters of a cell that is kept on one line
-VERDICT_STYLES = {"holds": "holds", "does not hold": "fails", "inconclusive": "open", "not run": "absent"}
+VERDICT_STYLES = {
+    "holds": "holds",
+    "does not hold": "fails",
+    **dict.fromkeys(("smaller than printed", "tie", "inconclusive"), "open"),
+    **dict.fromkeys(("early evidence", "not run"), "absent"),
+}
 
 
 @dataclass(frozen=True, repr=False)
@@ -146,7 +151,7 @@ class Table:
             f'<p class="{kind}">{for_html(text)}</p>' * bool(text)
             for kind, text in (("hsi-caption", self.caption), ("hsi-notes", self.notes))
         )
-        table = f"<table><thead>{head}</thead><tbody>{''.join(body)}</tbody></table>"
+        table = f"<table><thead>{head}</thead><tbody>{''.join(body)}</tbody></table>" * bool(self.columns)
         cited = "".join(
             f"<li>{for_html(label)}: {for_html(' '.join(ids))}</li>" for label, *ids in self.records
         )

@@ -1,23 +1,22 @@
-"""A paper's claims with their verdicts, as tables."""
+"""A paper's claims with their verdicts or their early evidence, as tables."""
 
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from hsi_lib.claims.deciding import Judgement
+from hsi_lib.claims.early import Costs
+from hsi_lib.claims.judgement import MEASURED, Judgement
 from hsi_lib.claims.ledger import ledger
 from hsi_lib.claims.published import Paper, scene_title, whole_scene
 from hsi_lib.claims.statistics import interval_ends
-from hsi_lib.claims.verdicts import MEASURED, Costs
 from hsi_lib.report.tables.table import Table
 from hsi_lib.runs.results import Results
 
-CAPTION = "The claims and our verdicts. A number is a mean over seeds in per cent or, with a sign, a lead in points."
-RULES = (
-    "An accuracy holds if our mean is at most one point short, or half the error rate if that is less. A lead is "
-    "decided if its interval excludes zero and the loser was trained fairly. Gain says whether our lead is smaller "
-    "than the published one, larger, or compatible with it."
-)
+NUMBERS = "A number is a mean over seeds in per cent or, with a sign, a lead in points."
+NOTES = {
+    "Gain": "Gain says whether our lead is smaller than the published one, larger, or compatible with it.",
+    "Leans": "Early evidence leans for or against a claim if its whole interval does. It is no verdict.",
+}
 
 
 def our_number(j: Judgement) -> str:
@@ -34,39 +33,41 @@ def our_interval(j: Judgement, between: str = " … ") -> str:
 
 def _claim(paper: Paper, j: Judgement) -> str:
     """With the reading of the paper, and the rival, that our number is about."""
-    notes = [f"as {paper.names[j.reading]}"] if j.reading and j.reading != j.claim.method else []
-    notes += [f"closest: {paper.names[j.closest]}"] if j.closest and len(j.claim.rivals) > 1 else []
+    notes = [f"read as: {paper.names[j.reading]}"] if j.reading else []
+    notes += [f"against {paper.names[j.closest]}"] if j.closest and len(j.claim.rivals) > 1 else []
     return f"{j.claim.id}. {j.claim.text}" + f" ({'; '.join(notes)})" * bool(notes)
 
 
-def _table(
-    paper: Paper, judgements: Sequence[Judgement], left_out: Sequence[str], caption: str, name: str
-) -> Table:
+def _table(paper: Paper, judgements: Sequence[Judgement], caption: str, name: str, verdicts: bool) -> Table:
+    """A column that is empty is left out. Without `verdicts`, so is the one that would repeat the caption."""
     rows = [
         {
             "Claim": _claim(paper, j),
             "Scene": scene_title(j.stand_in or j.claim.scene),
-            "Evidence": j.evidence or "",
+            "How our runs differ": "; ".join(j.differs),
             "Seeds": j.seeds if j.seeds and j.budget != MEASURED else "",
             "Published": "" if j.stand_in else j.published,
             "Ours": our_number(j),
             "95% interval": our_interval(j),
             "Gain": j.size or "",
-            "Verdict": j.verdict,
+            "Leans": j.leans or "",
+            "Verdict": j.outcome * verdicts,
         }
         for j in judgements
     ]
-    left_out = [*left_out, *["Gain"] * (not any(j.size for j in judgements))]
-    shown = ({column: cell for column, cell in row.items() if column not in left_out} for row in rows)
-    made = Table.of(shown, caption, f"{paper.method}-{name}").noting(RULES * (caption == CAPTION))
+    filled = {column for row in rows for column, cell in row.items() if cell}
+    shown = ({column: cell for column, cell in row.items() if column in filled} for row in rows)
+    made = Table.of(shown, caption, f"{paper.method}-{name}")
+    made = made.noting(*(note for column, note in NOTES.items() if column in filled))
     return made.citing((j.claim.id, j.records) for j in judgements)
 
 
 def verdict_table(paper: Paper, results: Results, scenes: Iterable[str] | None = None) -> Table:
-    """Every claim, or those about some scenes, with the verdict that counts."""
+    """Every claim, or those about some scenes, with its verdict or its early evidence."""
     chosen = None if scenes is None else set(map(whole_scene, scenes))
-    judgements = [j for j in ledger(paper, results) if chosen is None or j.claim.scene in chosen]
-    return _table(paper, judgements, (), CAPTION, "verdicts")
+    claims = [claim for claim in paper.claims if chosen is None or claim.scene in chosen]
+    caption = f"The claims and our verdicts. {NUMBERS}"
+    return _table(paper, ledger(paper, results, claims=claims), caption, "verdicts", verdicts=True)
 
 
 def _needs_table(paper: Paper, judgements: Sequence[Judgement]) -> Table:
@@ -77,33 +78,41 @@ def _needs_table(paper: Paper, judgements: Sequence[Judgement]) -> Table:
         {"Claims": ", ".join(ids), "What is needed": need[0].upper() + need[1:]}
         for need, ids in claims.items()
     )
-    caption = "What it would take to decide each open claim on the scene of its paper."
-    return Table.of(rows, caption, f"{paper.method}-claims-needs")
+    return Table.of(rows, "What each open claim still needs.", f"{paper.method}-claims-needs")
 
 
 def verdict_tables(paper: Paper, results: Results, costs: Costs | None = None) -> dict[str, Table]:
-    """Each claim under "tested", "stand-in" or "not run", and what the open ones lack under "needs".
+    """Each claim under one of four keys, and what the open ones lack under "needs".
 
-    A key with no claim is left out.
+    "tested" has the verdicts, "early" the early evidence from the claims' own scenes, "stand-in" that from other
+    scenes, and "not run" the rest. Except for "tested", a key with no claim is left out.
     """
     judgements = ledger(paper, results, costs)
+    early = [j for j in judgements if j.outcome == "early evidence"]
+    decided = [j for j in judgements if j.has_verdict]
     parts = {
-        "tested": ([j for j in judgements if j.seeds and not j.stand_in], (), CAPTION),
+        "tested": (
+            decided,
+            f"Verdicts from the paper's own experiments. {NUMBERS}"
+            if decided
+            else "No claim has a verdict yet, since none of the paper's own experiments is complete.",
+        ),
+        "early": (
+            [j for j in early if not j.stand_in],
+            f"Early evidence from the claims' own scenes. {NUMBERS}",
+        ),
         "stand-in": (
-            [j for j in judgements if j.stand_in],
-            ("Evidence", "Published", "Gain"),
-            "Our lead in points, as the mean over seeds. A verdict here is about the stand-in, and neither confirms "
-            "nor refutes the paper on its own scene.",
+            [j for j in early if j.stand_in],
+            f"Early evidence from a stand-in, which neither confirms nor refutes the paper on its own scene. {NUMBERS}",
         ),
         "not run": (
-            [j for j in judgements if not j.seeds],
-            ("Evidence", "Seeds", "Ours", "95% interval", "Gain"),
+            [j for j in judgements if j.outcome == "not run"],
             "A signed number is the printed lead over the closest rival, in points.",
         ),
     }
     tables = {
-        key: _table(paper, own, left_out, caption, f"claims-{key}")
-        for key, (own, left_out, caption) in parts.items()
-        if own
+        key: _table(paper, own, caption, f"claims-{key}", verdicts=key in ("tested", "not run"))
+        for key, (own, caption) in parts.items()
+        if own or key == "tested"
     }
     return tables | ({"needs": _needs_table(paper, judgements)} if any(j.needs for j in judgements) else {})

@@ -1,0 +1,210 @@
+"""`hsi-book finish`: train the runs that the open claims lack."""
+
+import _thread
+import math
+import signal
+import sys
+import textwrap
+import threading
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from hsi_lib.cli.book import Count
+from hsi_lib.errors import HsiError
+
+if TYPE_CHECKING:
+    from hsi_lib.publishing.finishing import Name, Step
+    from hsi_lib.runs.run import Run
+    from hsi_lib.runs.store import Store
+
+SHOWN = 10  # steps of the plan, so that it fits on a screen
+WIDTH = 110
+
+
+@contextmanager
+def _time_limit(seconds: float) -> Iterator[threading.Event]:
+    """End the block as Ctrl-C would, once the time is up. The event then is set."""
+    over = threading.Event()
+
+    def stop() -> None:
+        over.set()
+        _thread.interrupt_main(signal.SIGTERM)  # a job in the background ignores SIGINT
+
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    timer = threading.Timer(min(seconds, threading.TIMEOUT_MAX), stop)
+    try:
+        timer.start()
+        yield over
+    except KeyboardInterrupt:
+        if not over.is_set():
+            raise
+    finally:
+        timer.cancel()
+        signal.signal(signal.SIGTERM, before)
+
+
+def _plural(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def _describe(steps: Sequence["Step"], seconds_at_hand: float) -> str:
+    from itertools import accumulate
+
+    from hsi_lib.report.tables.table import Table
+    from hsi_lib.runs.cost import rough
+
+    def claims(own: Sequence["Step"]) -> str:
+        return _plural(sum(len(step.claims) for step in own), "claim")
+
+    rows = (
+        {"Paper": s.paper, "Scene": ", ".join(s.scenes), "Runs": len(s.runs)}
+        | {
+            "On one core": rough(s.seconds) if math.isfinite(s.seconds) else "unknown",
+            "Decides": " ".join(s.claims),
+        }
+        for s in steps[:SHOWN]
+    )
+    lines = [repr(Table.of(rows))]
+    if later := steps[SHOWN:]:
+        lines.append(f"... and {_plural(len(later), 'more step')}, for {claims(later)}.")
+    known = [step.seconds for step in steps if math.isfinite(step.seconds)]
+    count = sum(len(step.runs) for step in steps)
+    lines.append(
+        f"\nIn all, {_plural(count, 'run')} decide{'s' * (count == 1)} {claims(steps)}, in roughly "
+        f"{rough(sum(known))} of one CPU core"
+        + ", plus some of unknown length" * (len(known) < len(steps))
+        + "."
+    )
+    if math.isfinite(seconds_at_hand):
+        ends = accumulate(step.seconds for step in steps)
+        fitting = [step for step, end in zip(steps, ends, strict=True) if end <= seconds_at_hand]
+        lines.append(
+            f"On this machine's cores, the time that you gave should be enough for {claims(fitting)}."
+        )
+    return "\n".join(lines)
+
+
+def _left_out(claims: Mapping["Name", Sequence["Run"]]) -> str:
+    """Each absent scene's command. A space that must not break a line is a NUL until the text is wrapped."""
+    scenes = sorted({run.scene_name for runs in claims.values() for run in runs if run.absent})
+    commands = ", ".join(f"`hsi-book data fetch {scene}`".replace(" ", "\0") for scene in scenes)
+    text = (
+        f"Left out: {_plural(len(claims), 'claim')} on scenes that are not here. To get one, run {commands}."
+    )
+    return textwrap.fill(text, WIDTH, break_on_hyphens=False).replace("\0", " ")
+
+
+def _report(waiting: Mapping["Name", Sequence["Run"]], store: "Store") -> str:
+    """The verdicts that the claims have now, and what to do with the records."""
+    from hsi_lib.claims.ledger import ledger
+    from hsi_lib.claims.published import load_paper
+    from hsi_lib.publishing.declared import recorded_runs
+    from hsi_lib.runs.batch import missing_runs
+
+    missing = {run.id for run in missing_runs((run for runs in waiting.values() for run in runs), store)}
+    complete = [name for name, runs in waiting.items() if not any(run.id in missing for run in runs)]
+    lines = []
+    for paper in map(load_paper, dict.fromkeys(paper for paper, _ in complete)):
+        own = [claim for claim in paper.claims if (paper.method, claim.id) in complete]
+        judgements = ledger(paper, recorded_runs(paper.method, store.folder), claims=own)
+        lines += [f"  {paper.method} {j.claim.id}, {j.claim.text}: {j.outcome}" for j in judgements]
+    lines.insert(0, f"Decided {_plural(len(complete), 'claim')}{':' if complete else '.'}")
+    if left := len(waiting) - len(complete):
+        lines.append(
+            f"Still open on the scenes at hand: {_plural(left, 'claim')}. The same command goes on from here."
+        )
+    lines.append(
+        f"The records are in {store.folder}. To send them in, put their folders in book/results of a clone of the "
+        "book, run `make verify`, and open a pull request. The page “Finish the book” has the steps."
+    )
+    return "\n".join(lines)
+
+
+def finish(
+    *papers: str,
+    hours: float | None = None,
+    device: str = "auto",
+    results: Path | None = None,
+    jobs: Count = None,
+    scheduler: str | None = None,
+    threads: Count = None,
+    dry_run: bool = False,
+) -> int:
+    """Train the published recipes that the open claims lack, those that decide most claims an hour first.
+
+    Example: `hsi-book finish --hours 8`
+
+    Parameters
+    ----------
+    papers
+        Papers such as cscn. The default is all of them.
+    hours
+        Stop after this many hours. The next call goes on from the checkpoints. Without it, finish the plan.
+    device
+        auto, cpu, mps, cuda or cuda:N.
+    results
+        The folder of run records, in place of book/results.
+    jobs
+        Train on a local cluster of this many workers, which share the cores or take a GPU each.
+    scheduler
+        Train on the running Dask cluster at this address.
+    threads
+        CPU threads for each run.
+    dry_run
+        Print the plan, and train nothing.
+    """
+    if hours is not None and not 0 < hours < math.inf:
+        raise HsiError(f"--hours is a number above 0, not {hours:g}.")
+    if jobs and scheduler:
+        raise HsiError("--jobs starts a cluster and --scheduler uses a running one: give one of the two.")
+    seconds = 3600 * (hours or math.inf)
+    deadline = time.monotonic() + seconds
+
+    from dask.system import CPU_COUNT
+
+    from hsi_lib.claims.published import paper_files
+    from hsi_lib.progress import Display
+    from hsi_lib.publishing.finishing import open_claims, plan
+    from hsi_lib.runs.batch import announce
+    from hsi_lib.runs.experiment import train_runs
+    from hsi_lib.runs.store import Store
+    from hsi_lib.training.device import resolve_device
+
+    # The estimates are for CPU cores, so they cannot say what fits into the time of a GPU or of a cluster.
+    on_cores = not scheduler and resolve_device(device).type == "cpu"
+    seconds_at_hand = seconds * min(CPU_COUNT, (jobs or 1) * (threads or CPU_COUNT)) if on_cores else math.inf
+    store = Store(results)
+    claims = open_claims(papers or paper_files(), store)
+    absent = {name: runs for name, runs in claims.items() if any(run.absent for run in runs)}
+    waiting = {name: runs for name, runs in claims.items() if name not in absent}
+    steps = plan(waiting, store, seconds_at_hand)
+    print(_describe(steps, seconds_at_hand) if steps else "No claim on the scenes at hand lacks a run.")
+    if absent:
+        print(_left_out(absent))
+    if dry_run or not steps:
+        return 0
+    sys.stdout.flush()
+    runs, display = [run for step in steps for run in step.runs], Display()
+    failures = []
+
+    def listener(event: dict) -> None:
+        if event["event"] == "failed":
+            failures.append(f"{event['label']}: {event['text'].removeprefix('FAILED. ')}")
+        display(event)
+
+    with _time_limit(deadline - time.monotonic()) as over:
+        announce(runs, store, display)
+        train_runs([(run, device) for run in runs], store, listener, jobs, scheduler, threads)
+    display.clear()
+    print("\nThe time is up. " * over.is_set() + _report(waiting, store))
+    if failures:
+        print(
+            f"{len(failures)} failed, and the next call tries them again:",
+            *failures,
+            sep="\n  ",
+            file=sys.stderr,
+        )
+    return 1 if failures else 0
