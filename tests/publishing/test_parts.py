@@ -11,7 +11,7 @@ import hsi_lib as hsi
 from hsi_lib import report
 from hsi_lib.claims.fidelity import evidence_of
 from hsi_lib.claims.rows import follows
-from hsi_lib.data.manifest import get_entry
+from hsi_lib.data.manifest import book_entry, get_entry
 from hsi_lib.publishing.notebooks import book_notebooks
 from hsi_lib.runs.checks import book_method_of
 from hsi_lib.training.trainer import Trainer
@@ -154,7 +154,9 @@ def test_the_whole_book_from_scratch_asks_for_every_record_that_ships(command, t
     monkeypatch.setattr("hsi_lib.publishing.runner.Runner.plan", plan)
     assert command("run", "--results", tmp_path, "--dry-run")[0] == 0
     shipped = (
-        r for r in hsi.Store(ROOT / "book/results") if r.is_result and book_method_of(r)
+        r
+        for r in hsi.Store(ROOT / "book/results")
+        if r.is_result and book_method_of(r) and book_entry(r["scene"])
     )  # a fork has others
     assert [record for record in shipped if record["id"][:10] not in asked] == []
 

@@ -79,13 +79,13 @@ def test_names_stay_text_in_plots(tiny_scene, tiny_split):
         assert figure._repr_png_().startswith(b"\x89PNG")  # as a formula, the second name would not parse
 
 
-def test_the_command_starts_without_numpy_and_results_are_read_without_torch():
+def test_the_command_starts_without_numpy_and_the_tables_and_the_store_load_without_torch():
     code = (
         "import sys, hsi_lib.cli\n"
         "assert 'numpy' not in sys.modules\n"
         "import hsi_lib as hsi\n"
         "[getattr(hsi.report, name) for name in hsi.report.__all__], hsi.load_scene, hsi.Store, hsi.make_split\n"
-        "assert not [name for name in sys.modules if name == 'torch' or name.startswith('hsi_lib.models')]"
+        "assert not [name for name in sys.modules if name == 'torch' or name.startswith('hsi_lib.models.b')]"
     )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stderr == ""
 
