@@ -5,6 +5,7 @@ names a file in `HSI_BOOK_EVENTS`, and the events go there.
 """
 
 import json
+import math
 import os
 import shutil
 import sys
@@ -59,7 +60,8 @@ class _Active:
 class Display:
     """Shows events: `queued`, `started`, `step`, `finished` and `failed` for runs, and `note` for anything else."""
 
-    def __init__(self) -> None:
+    def __init__(self, deadline: float = math.inf) -> None:
+        self.deadline = deadline  # on the monotonic clock, if the work will be stopped then
         self.waiting: dict[str, Event] = {}  # by run: its label, kind and estimate
         self.active: dict[str, _Active] = {}
         self.ended: set[str] = set()
@@ -130,7 +132,7 @@ class Display:
         for run, queued in self.waiting.items():
             if run not in self.active:
                 left += self.took.get(queued["kind"]) or paces.get(queued["kind"]) or queued["estimate"] or 0
-        return left / max(len(self.active), 1)
+        return min(left / max(len(self.active), 1), max(self.deadline - time.monotonic(), 0))
 
     def clear(self) -> None:
         if self.width:

@@ -187,7 +187,7 @@ def finish(
     if dry_run or not steps:
         return 0
     sys.stdout.flush()
-    runs, display = [run for step in steps for run in step.runs], Display()
+    runs, display = [run for step in steps for run in step.runs], Display(deadline)
     failures = []
 
     def listener(event: dict) -> None:
