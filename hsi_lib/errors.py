@@ -26,6 +26,18 @@ class HsiError(ValueError):
         return [f"{type(self).__name__}: {self}"]
 
 
+class Doubt(str):
+    """A note on input that can be read in two ways. `data info` shows it, and whatever would train or map refuses."""
+
+    @classmethod
+    def refuse(cls, notes: list[str]) -> list[str]:
+        """The notes, if none of them is a doubt."""
+        for note in notes:
+            if isinstance(note, cls):
+                raise HsiError(note)
+        return notes
+
+
 class DivergedError(HsiError):
     """Training left the range of sensible numbers, so there is no result to record."""
 

@@ -58,7 +58,7 @@ def classify(
     method
         The name of a method. `hsi-book methods` lists them.
     test_labels
-        Labels to score on. Then all of `--labels` is trained on.
+        Labels to score on, or a second table of spectra. Then all of `--labels` is trained on.
     split
         How pixels are held out: at random, or in blocks away from the training pixels.
     train
@@ -108,6 +108,7 @@ def predict(
     confidence: Path | None = None,
     device: str = "auto",
     force: bool = False,
+    extrapolate: bool = False,
     reading: Annotated[CubeReading | None, Parameter(name="*", group="Reading")] = None,
 ) -> None:
     """Apply a saved model to another image.
@@ -128,11 +129,20 @@ def predict(
         auto, cpu, mps, cuda or cuda:N.
     force
         Replace existing files.
+    extrapolate
+        Also classify pixels that are unlike anything in the training image, and an image that is mostly so.
     """
     from hsi_lib import own_scene
 
     settings = asdict(reading) if reading else {}
     classes = own_scene.predict(
-        model, cube, out, confidence=confidence, device=device, force=force, **settings
+        model,
+        cube,
+        out,
+        confidence=confidence,
+        device=device,
+        force=force,
+        extrapolate=extrapolate,
+        **settings,
     )
-    print(f"The classes of {classes.size:,} pixels are in {out}")
+    print(f"The map of {classes.size:,} pixels is in {out}")

@@ -1,6 +1,6 @@
 """Registering a user's files under a name. The files stay where they are."""
 
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 
 import yaml
@@ -16,9 +16,9 @@ from hsi_lib.data.editions import (
 )
 from hsi_lib.data.manifest import ENTRY_FORMAT, Entry, SceneClass, book_entry, check_name, user_folder
 from hsi_lib.data.opening import Opened, open_scene
-from hsi_lib.data.source import Source
+from hsi_lib.data.source import SecondSource, Source
 from hsi_lib.data.survey import survey
-from hsi_lib.errors import HsiError
+from hsi_lib.errors import Doubt, HsiError
 from hsi_lib.files import write_file
 
 
@@ -34,7 +34,7 @@ def with_notes(opened: Opened, title: str) -> Opened:
         opened.scene = with_legend(scene, entry)
     if entry and entry.values and not scene_difference(scene, entry):
         notes.append(about_values(likeness(scene, entry), entry))
-    opened.notes += notes + survey(scene.cube, title, opened.decoding, opened.file_bands).notes
+    opened.notes += notes + survey(scene.cube, title, opened.decoding).notes
     return opened
 
 
@@ -74,8 +74,10 @@ def add_scene(name: str, source: Source, title: str = "", credit: str = "", forc
     if book and book.source and book.source.signed:
         source = replace(source, signed=True)
     source = source.located(Path.cwd())
-    source = _in_known_units(source, book) if book else source
+    if book:  # it has to keep the benchmark's bands and values, and 0 is unlabelled in every benchmark
+        source = _in_known_units(SecondSource(**asdict(source)), book)
     opened = open_own(source, name)
+    Doubt.refuse([note for note in opened.notes if not (book and "--unlabelled" in note)])
     scene = opened.scene
     if book:
         entry = _as_benchmark(opened, source, book)
@@ -86,8 +88,8 @@ def add_scene(name: str, source: Source, title: str = "", credit: str = "", forc
         )
         entry = Entry(format=ENTRY_FORMAT, name=name, title=name, shape=scene.cube.shape, classes=classes)
     changes = {
-        "format": ENTRY_FORMAT,
-        "source": source,
+        "format": 2 if book else ENTRY_FORMAT,
+        "source": Source(**asdict(source)),
         "added": True,
         "title": title or entry.title,
         "credit": credit or entry.credit,

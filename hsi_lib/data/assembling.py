@@ -1,6 +1,6 @@
 """A cube and its labels, from files or from memory, brought to one grid."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +15,10 @@ from hsi_lib.data.pixels import class_sizes
 from hsi_lib.data.readers import objects
 from hsi_lib.data.readers.classes import ZERO_ID, match_classes
 from hsi_lib.data.readers.contents import Grid, Labels, Raster
+from hsi_lib.data.readers.formats import TABLE_FORMATS
 from hsi_lib.data.readers.labels import LISTED_FORMATS, open_label_image, pixel_box, read_labels
+from hsi_lib.data.readers.spectra import band_columns, open_table
+from hsi_lib.data.readers.table import Table
 from hsi_lib.data.source import Reading
 from hsi_lib.errors import HsiError
 
@@ -35,11 +38,12 @@ class Parts:
     def scene_fields(self) -> dict[str, Any]:
         labels, centres = self.labels, self.raster.wavelengths
         classes = list(class_sizes(labels.values))
+        names = ({ZERO_ID: "Class 0"} if self.has_zero else {}) | labels.names
         colours = {label: labels.colours[label] for label in classes if label in labels.colours}
         return {
             "cube": self.cube,
             "labels": labels.values,
-            "class_names": ({ZERO_ID: "Class 0"} if self.has_zero else {}) | labels.names,
+            "class_names": {label: names[label] for label in classes if label in names},
             "colours": colours if len(set(colours.values())) == len(classes) else default_colours(classes),
             "wavelengths": None
             if centres is None
@@ -102,12 +106,39 @@ def _holds_labels(raster: Raster) -> bool:
     return raster.format in (*LISTED_FORMATS, "DataFrame") and not raster.row_names
 
 
-def _labels(
-    raster: Raster, grid: Grid, train: Any, test: Any, reading: Reading
-) -> tuple[Labels, np.ndarray | None]:
-    """One label map, and which of its pixels are test pixels."""
+def _test_spectra(raster: Raster, test: Any, reading: Reading) -> Raster | None:
+    """The spectra in a table of test labels, if it has some of its own."""
+    key = reading.test_key or reading.labels_key
+    if raster.values.ndim != 2 or not reading.screens:
+        return None
+    if objects.is_frame(test):
+        table: Table = objects.FrameTable(test, "the DataFrame")
+    elif isinstance(test, Path) and readers.file_format(test) in TABLE_FORMATS:
+        table = open_table(test, reading, key)
+    else:
+        return None
+    if len(band_columns(table, key)) < 2:
+        return None
+    other = open_cube(test, replace(reading, labels_key=key, key=None))
+    if np.array_equal(other.values, raster.values, equal_nan=True):
+        return None
+    ours, theirs = (
+        (r.n_bands, r.numbers, np.asarray(r.wavelengths).tolist(), r.scale is None) for r in (raster, other)
+    )
+    if ours != theirs:
+        raise HsiError(
+            f"{_title(test)} holds spectra, with other bands or units than {raster.path}. Give both tables the same "
+            "columns, or train without it and apply the model to it with predict."
+        )
+    return other
 
-    def read(item: Any, key: str | None, option: str) -> Labels:
+
+def _labels(
+    raster: Raster, grid: Grid, train: Any, test: Any, reading: Reading, other: Raster | None
+) -> tuple[Labels, np.ndarray | None]:
+    """One label map, and which of its pixels are test pixels. The `other` spectra, to test on, follow the raster's."""
+
+    def read(item: Any, key: str | None, option: str, grid: Grid = grid) -> Labels:
         labels = read_labels(item, grid, raster.n_bands, reading, key, option)
         if not labels.values.any():
             raise HsiError(f"{_title(item)} labels no pixel of the cube. Is it the right file?")
@@ -117,7 +148,11 @@ def _labels(
     if test is None and reading.test_key is None:
         return labels, None
     test = train if test is None else test
-    second = read(test, reading.test_key or (reading.labels_key if _is_listed(test) else None), "--test-key")
+    key = reading.test_key or (reading.labels_key if _is_listed(test) else None)
+    second = read(test, key, "--test-key", other.grid if other else grid)
+    if other:
+        labels.values = np.pad(labels.values, (0, len(second.values)))
+        second.values = np.pad(second.values, (grid.shape[0], 0))
     files = f"{_title(train)} and {_title(test)}"
     tested = match_classes(labels, second, files, reading.first_rules)
     if shared := np.count_nonzero((labels.values > 0) & (tested > 0)):
@@ -136,9 +171,15 @@ def assemble(cube: Any, labels: Any, test_labels: Any, reading: Reading) -> Part
         what = "a table with the class of each spectrum" if raster.values.ndim == 2 else "their file"
         raise HsiError(f"{raster.path} holds no labels. Give {what} with --labels.")
     train = as_given(cube if labels is None else labels)
-    decoding = choose_decoding(raster, reading)
     box, grid = _under_labels(raster, train, reading) if reading.crop_to_labels else (None, raster.grid)
-    found, tested = _labels(raster, grid, train, as_given(test_labels), reading)
+    other = _test_spectra(raster, test := as_given(test_labels), reading)
+    found, tested = _labels(raster, grid, train, test, reading, other)
+    if other:
+        raster.values, grid = np.concatenate([raster.values, other.values]), Grid(found.values.shape)
+        raster.notes.append(
+            f"The spectra of {other.path.name} follow those of {raster.path.name}, and are scored."
+        )
+    decoding = choose_decoding(raster, reading)
     shape = raster.values.shape
     if raster.axes_assumed and len(shape) == 3 and (found.by_position or shape[1:] == shape[:2]):
         raster.notes.append(

@@ -9,8 +9,9 @@ from hsi_lib.data.bands import bands_text, parse_bands
 from hsi_lib.data.lazy import DecodedCube, Decoding, Values
 from hsi_lib.data.pixels import Cube, Pixels
 from hsi_lib.data.readers.contents import Raster
+from hsi_lib.data.screening import LARGEST, glimpse, patchy_bands, wild_limit
 from hsi_lib.data.source import CubeReading
-from hsi_lib.errors import HsiError
+from hsi_lib.errors import Doubt, HsiError
 
 IN_MEMORY_BYTES = 2**29  # a cube up to this size as float32 becomes an array; a larger one stays on disk
 
@@ -40,6 +41,8 @@ def band_decoding(raster: Raster, reading: CubeReading, bands: list[int]) -> Dec
         other_fills=raster.other_fills,
         valid=raster.valid,
         exact_fill=reading.first_rules,
+        limit=(LARGEST,) * len(bands) if reading.screens else None,
+        whole_pixels=reading.keep_gaps or not reading.screens,
     )
     if scale is None or offset is None:
         return decoding
@@ -55,7 +58,7 @@ def empty_bands(cube: Cube, zero_is_empty: bool) -> np.ndarray:
     pixels = Pixels(cube)
     empty = np.ones(pixels.n_bands, dtype=bool)
     for strip in pixels.strips():
-        values = np.asarray(pixels.stored(strip)).reshape(-1, pixels.n_bands)
+        values = pixels.values(strip).reshape(-1, pixels.n_bands)
         empty &= ~(np.isfinite(values) & ((values != 0) | (not zero_is_empty))).any(axis=0)
         if not empty.any():
             break
@@ -64,9 +67,48 @@ def empty_bands(cube: Cube, zero_is_empty: bool) -> np.ndarray:
 
 def empty_in(raster: Raster, decoding: Decoding) -> list[int]:
     """The file's places of those kept bands that are no-data throughout."""
-    plain = replace(decoding, scale=None, offset=None)
+    plain = replace(decoding, scale=None, offset=None, whole_pixels=False)
     empty = empty_bands(DecodedCube(raster.values, plain), decoding.no_data == 0)
     return np.array(decoding.bands or range(raster.n_bands))[empty].tolist()
+
+
+def with_limit(raster: Raster, decoding: Decoding) -> Decoding:
+    """With the size beyond which a value of this image is no measurement. Wrapped negatives show at the same look."""
+    if decoding.limit is None:
+        return decoding
+    stored = glimpse(
+        DecodedCube(raster.values, replace(decoding, scale=None, offset=None, whole_pixels=False))
+    )
+    if raster.values.dtype == np.uint16 and len(high := stored[stored > 32_767]) and high.min() >= 65_000:
+        raster.notes.append(
+            Doubt(
+                f"Some values of {raster.path.name} lie just under 65,536, far above the rest. If they are wrapped "
+                f"negatives, give --signed. If they mark saturation or no data, give --no-data {high.max():.0f}."
+            )
+        )
+    return replace(decoding, limit=tuple(wild_limit(stored).tolist()))
+
+
+def without_patchy(raster: Raster, cube: Cube, kept: list[int]) -> list[int]:
+    """`cube` has the `kept` bands of the raster. A few whose gaps would cost many pixels are left out."""
+    if not (patchy := {kept[index] for index in patchy_bands(cube)}):
+        return kept
+    rest, name = [band for band in kept if band not in patchy], raster.path.name
+    if 4 * len(patchy) <= len(kept):
+        raster.notes.append(
+            f"Many pixels of {name} have no data in band {bands_text(patchy)}, which is left out as by --drop-bands. "
+            "To keep it and lose those pixels, give --keep-gaps."
+        )
+        return rest
+    gone = bands_text(set(range(raster.n_bands)) - set(rest))
+    raster.notes.append(
+        Doubt(
+            f"Many pixels of {name} have gaps, in {len(patchy)} of its {len(kept)} bands. "
+            + f"To keep the pixels, give --drop-bands {gone}. " * bool(rest)
+            + "To keep the bands and leave those pixels without a class, give --keep-gaps."
+        )
+    )
+    return kept
 
 
 def choose_decoding(raster: Raster, reading: CubeReading, drop_empty: bool = True) -> Decoding:
@@ -85,7 +127,12 @@ def choose_decoding(raster: Raster, reading: CubeReading, drop_empty: bool = Tru
         raster.notes.append(
             f"These bands of {name} have no data at all, and are left out: {bands_text(empty)}."
         )
-        decoding = band_decoding(raster, reading, [band for band in kept if band not in empty])
+        decoding = band_decoding(raster, reading, kept := [band for band in kept if band not in empty])
+    decoding = with_limit(raster, decoding)
+    if drop_empty and decoding.limit:
+        rest = without_patchy(raster, DecodedCube(raster.values, decoding), kept)
+        limit = tuple(decoding.limit[kept.index(band)] for band in rest)
+        decoding = replace(band_decoding(raster, reading, rest), limit=limit)
     if decoding.scale and reading.scale is None and reading.offset is None and units_text(decoding) != "× 1":
         raster.notes.append(f"The values of {name} are taken {units_text(decoding)}, as it declares.")
     return decoding

@@ -76,7 +76,7 @@ def _cube(raster: Raster, source: Source) -> Lines:
     yield from _position(raster.crs, raster.transform)
     decoding = choose_decoding(raster, source)
     yield "No-data", "" if decoding.no_data is None else f"{decoding.no_data:g}"
-    found = survey(DecodedCube(raster.values, decoding), raster.path.name, decoding, raster.n_bands)
+    found = survey(DecodedCube(raster.values, decoding), raster.path.name, decoding)
     yield "Values", f"{found.low.min():g} to {found.high.max():g}"
     yield from _notes(raster.notes + found.notes)
 

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from hsi_lib.data.limits import check_bytes
+from hsi_lib.data.screening import unmeasured
 from hsi_lib.errors import HsiError
 
 
@@ -108,6 +109,8 @@ class Decoding:
     other_fills: tuple[float, ...] = ()
     valid: tuple[float, float] | None = None  # stored values outside this range have no data
     exact_fill: bool = False
+    limit: tuple[float, ...] | None = None  # of each kept band. With it, what is `unmeasured` has no data
+    whole_pixels: bool = False  # a gap in one band takes the pixel's other values with it
 
     def __call__(self, stored: np.ndarray) -> np.ndarray:
         stored = stored if self.bands is None else stored[..., list(self.bands)]
@@ -123,6 +126,10 @@ class Decoding:
                 decoded[marked.all(axis=-1) if fill == 0 else marked] = np.nan
             if self.valid:
                 decoded[(values < self.valid[0]) | (values > self.valid[1])] = np.nan
+            if self.limit:
+                decoded[unmeasured(values, np.array(self.limit))] = np.nan
+        if self.whole_pixels:
+            decoded[~np.isfinite(decoded).all(axis=-1)] = np.nan
         return decoded
 
 

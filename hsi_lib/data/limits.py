@@ -14,6 +14,7 @@ MAX_CLASSES = 256
 MAX_CLASS_ID = 65_535
 MAX_WHOLE_BYTES = 4 * 2**30  # an array of a MATLAB or npz file, which has to be read in one piece
 MAX_TEXT_BYTES = 100 * 2**20  # also of a file of shapes, and of a workbook once it is unpacked
+MAX_DEPTH = 64  # of the groups in an HDF5 file
 MAX_SHAPES = 1_000_000
 MAX_CELLS = 50_000_000  # of a workbook's sheet
 

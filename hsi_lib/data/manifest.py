@@ -12,12 +12,12 @@ import platformdirs
 import yaml
 from pydantic import BaseModel, ConfigDict, Field, PositiveInt, ValidationError
 
-from hsi_lib.data.source import FirstSource, Source, first_problem
+from hsi_lib.data.source import FirstSource, SecondSource, Source, first_problem
 from hsi_lib.data.text import read_text
 from hsi_lib.errors import HsiError
 from hsi_lib.paths import bundled_root, cache_folder, find_project
 
-ENTRY_FORMAT = 2
+ENTRY_FORMAT = 3
 _DEVICES = re.compile(r"con|prn|aux|nul|com\d|lpt\d")  # no folder can have these names on Windows
 
 FileName = Annotated[str, Field(pattern=r"^\w[\w .+-]*$")]
@@ -85,8 +85,8 @@ class Entry(_Model):
 
     def located_source(self) -> Source:
         assert self.source
-        source = FirstSource(**asdict(self.source)) if self.format == 1 else self.source
-        return source.located(self.folder)
+        rules = {1: FirstSource, 2: SecondSource}.get(self.format, Source)
+        return rules(**asdict(self.source)).located(self.folder)
 
     def needed_files(self) -> list[Path]:
         return list(dict.fromkeys(map(Path, self.located_source().paths.values()))) if self.source else []

@@ -51,6 +51,15 @@ class Window:
         return Window(self.image, *(slice(int(own[0]), int(own[-1]) + 1) for own in (rows, cols)))
 
 
+def as_float32(values: Any) -> np.ndarray:
+    """A copy, with NaN where a masked array is masked."""
+    with np.errstate(over="ignore"):  # a float64 no-data marker such as -1e308 becomes an infinity
+        copy = np.array(values, dtype=np.float32, order="C")
+    if isinstance(values, np.ma.MaskedArray):
+        copy[np.ma.getmaskarray(values)] = np.nan
+    return copy
+
+
 def tiles_along(grid: tuple[int, ...], tile: int) -> tuple[int, ...]:
     """Into how many tiles, of at most `tile` pixels a side, each axis of (images, rows, columns) is cut."""
     return grid[0], *(-(-side // tile) for side in grid[1:])
@@ -71,16 +80,14 @@ class Pixels:
         self.n_bands = shape[-1]
         self.grid = (1, shape[0], 1) if self.is_table else (1, *shape[:-1])[-3:]  # (T, H, W)
 
-    def stored(self, window: Window) -> Any:
-        """The window's values as the cube has them."""
-        return self.cube[
-            {2: window.rows, 3: (window.rows, window.cols), 4: window.index}[len(self.cube.shape)]
-        ]
+    def values(self, window: Window) -> np.ndarray:
+        """A float32 copy of the window's values, in which each band has its own gaps."""
+        key = {2: window.rows, 3: (window.rows, window.cols), 4: window.index}[len(self.cube.shape)]
+        return as_float32(self.cube[key])
 
     def read(self, window: Window) -> np.ndarray:
         """A float32 copy of the window, (h, w, B), with every band of a no-data pixel set to NaN."""
-        with np.errstate(over="ignore"):  # a float64 no-data marker such as -1e308 becomes an infinity
-            values = np.array(self.stored(window), dtype=np.float32, order="C")
+        values = self.values(window)
         values[~np.isfinite(values).all(axis=-1)] = np.nan
         return values[:, None] if self.is_table else values
 

@@ -1,5 +1,6 @@
 """Preprocessing of spectra: affine maps, fitted on a scene's spectra and never on its labels."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -10,6 +11,8 @@ from hsi_lib.errors import HsiError
 Scaling = Literal[
     "standard", "minmax", "global_standard", "global_minmax", "whiten", "pca_range", "mnf", "none"
 ]
+FENCE = 15  # how far beyond a band's usual range a value is an outlier, in such ranges. Salinas-A reaches 11
+OTHER_UNITS = 100  # a band whose values are so many times those of most bands
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +33,7 @@ class Scaler:
     def undo(self, scaled: np.ndarray) -> np.ndarray:
         """Back to the cube's units, by the pseudo-inverse. What a PCA dropped stays dropped."""
         if self.weight.ndim == 1:
-            return scaled * _reciprocal(self.weight) + self.offset
+            return scaled * _reciprocal(self.weight, 0) + self.offset
         return scaled @ np.linalg.pinv(self.weight) + self.offset
 
 
@@ -41,9 +44,23 @@ def smooth_bands(spectra: np.ndarray, deviation: float) -> np.ndarray:
     return gaussian_filter1d(spectra, deviation, axis=-1) if deviation else spectra
 
 
-def _reciprocal(spread: np.ndarray) -> np.ndarray:
-    """1 / spread, and 0 for a band or component that is constant up to rounding."""
-    return np.divide(1, spread, out=np.zeros_like(spread), where=spread > 1e-6 * spread.max())
+def within_fences(sample: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
+    """A test of which spectra (..., B) have no value far beyond the 1st to 99th percentiles of a sample (n, B)."""
+    sample = sample[:: 1 + len(sample) // 10_000]
+    rank = 1 + len(sample) // 100
+    low, high = np.sort(sample, axis=0)[[rank, -1 - rank] if len(sample) >= 20 else [0, -1]].astype(
+        np.float64
+    )
+    if not (usual := np.median(high - low)):
+        usual = np.inf
+    reach = FENCE * np.maximum(high - low, usual)  # a quiet band is allowed what the others are
+    return lambda spectra: ((spectra >= low - reach) & (spectra <= high + reach)).all(axis=-1)
+
+
+def _reciprocal(spread: np.ndarray, rounding: np.ndarray | float | None = None) -> np.ndarray:
+    """1 / spread, and 0 where it is only `rounding`. That of components is a millionth of the largest."""
+    least = 1e-6 * spread.max() if rounding is None else rounding
+    return np.divide(1, spread, out=np.zeros_like(spread), where=spread > least)
 
 
 def _principal_axes(centred: np.ndarray, components: int | None) -> np.ndarray:
@@ -77,13 +94,17 @@ def fit_scaler(
     pca_range        principal components, each to [-1, 1]
     mnf              MNF components, each of deviation 1, given `differences` between neighbours
     """
-    spectra = spectra.astype(np.float64)
+    size = np.abs(spectra).max(axis=0).astype(np.float64)
+    gain, usual = np.ones(len(size)), np.median(size[size > 0]) if size.any() else 0
+    if scaling != "none":  # a band in other units would drown the rest wherever bands share a factor
+        np.divide(usual, size, out=gain, where=size > OTHER_UNITS * usual)
+    spectra, rounding = spectra * gain, 1e-7 * size * gain
     mean, ones = spectra.mean(axis=0), np.ones(spectra.shape[1])
     match scaling:
         case "standard":
-            offset, weight = mean, _reciprocal(spectra.std(axis=0))
+            offset, weight = mean, _reciprocal(spectra.std(axis=0), rounding)
         case "minmax":
-            offset, weight = spectra.min(axis=0), _reciprocal(np.ptp(spectra, axis=0))
+            offset, weight = spectra.min(axis=0), _reciprocal(np.ptp(spectra, axis=0), rounding)
         case "global_standard":
             offset, weight = mean, _reciprocal(ones * (spectra - mean).std())
         case "global_minmax":
@@ -97,9 +118,11 @@ def fit_scaler(
             low, high = scores.min(axis=0), scores.max(axis=0)
             offset, weight = mean + axes @ (low + high) / 2, 2 * axes * _reciprocal(high - low)
         case "mnf":
-            whitener = _noise_whitener(differences)
+            whitener = _noise_whitener(None if differences is None else differences * gain)
             axes = whitener @ _principal_axes((spectra - mean) @ whitener, components)
             offset, weight = mean, axes * _reciprocal((spectra @ axes).std(axis=0))
         case "none":
             offset, weight = 0 * ones, ones
-    return Scaler(offset.astype(np.float32), np.ascontiguousarray(weight, dtype=np.float32))
+    return Scaler(
+        (offset / gain).astype(np.float32), np.ascontiguousarray((weight.T * gain).T, dtype=np.float32)
+    )

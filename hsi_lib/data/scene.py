@@ -12,13 +12,20 @@ import numpy as np
 from hsi_lib.data.lazy import library_of
 from hsi_lib.data.limits import MAX_CLASS_ID
 from hsi_lib.data.pixels import Cube, Pixels, class_sizes
+from hsi_lib.data.screening import screened
 from hsi_lib.data.source import Reading
-from hsi_lib.errors import HsiError
+from hsi_lib.errors import Doubt, HsiError
 from hsi_lib.progress import default_listener
 
 
 def checked_labels(labels: np.ndarray, cube: Cube) -> np.ndarray:
     """`labels` as the smallest unsigned integers that hold them, if they fit the cube and are class ids."""
+    if np.ma.is_masked(labels) and (np.ma.compressed(labels) == 0).any():
+        raise HsiError(
+            "Some labels are masked and others are 0, which also means unlabelled. If 0 is a class, add 1 to the "
+            "labels. If it is not, give labels.filled(0)."
+        )
+    labels = labels.filled(0) if isinstance(labels, np.ma.MaskedArray) else labels
     labels, expected = np.asarray(labels), tuple(cube.shape[:-1])
     if labels.shape != expected:
         cause = "Give one label for each pixel, and the cube with its bands last."
@@ -38,7 +45,7 @@ def _read(cube: Any, labels: Any, known: dict[str, Any], reading: dict[str, Any]
     from hsi_lib.data.assembling import assemble
 
     parts = assemble(cube, labels, None, Reading.checked(reading))
-    for note in parts.raster.notes + parts.labels.notes:
+    for note in Doubt.refuse(parts.raster.notes + parts.labels.notes):
         default_listener()({"event": "note", "text": note})
     if known["wavelengths"] is not None and len(known["wavelengths"]) == parts.raster.n_bands:
         parts.raster.wavelengths, known = np.asarray(known["wavelengths"]), known | {"wavelengths": None}
@@ -47,11 +54,14 @@ def _read(cube: Any, labels: Any, known: dict[str, Any], reading: dict[str, Any]
     return parts.scene_fields() | {key: value for key, value in known.items() if value is not None}
 
 
-def _is_plain(cube: Any, labels: Any) -> bool:
-    """Whether both are only values, which need no reader."""
+def _is_plain(cube: Any, labels: Any, names: Mapping[int, str] | None) -> bool:
+    """Whether both are only values, which need no reader. A table's label 0 needs one, unless `names` leave it out."""
     if labels is None or any(isinstance(item, str | Path) or library_of(item) for item in (cube, labels)):
         return False
-    return np.asarray(labels).dtype.kind in "buif"
+    values = np.asarray(labels)
+    return values.dtype.kind in "buif" and bool(
+        values.ndim != 1 or (names is not None and 0 not in names) or values.all()
+    )
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
@@ -127,7 +137,7 @@ class Scene:
     ) -> None:
         known: dict[str, Any] = {"class_names": class_names, "colours": colours, "wavelengths": wavelengths}
         known |= {"crs": crs, "transform": transform}
-        if reading or not _is_plain(cube, labels):
+        if reading or not _is_plain(cube, labels, class_names):
             known = _read(cube, labels, known, reading)
         vars(self).update({"cube": cube, "labels": labels} | known, name=name, fixed_roles=fixed_roles)
         vars(self).update(
@@ -169,7 +179,7 @@ class Scene:
     @cached_property
     def no_data(self) -> np.ndarray:
         """True at pixels that hold no measurement. No split gives them a role."""
-        return Pixels(self.cube).no_data().reshape(self.labels.shape)
+        return Pixels(screened(self.cube)).no_data().reshape(self.labels.shape)
 
     @cached_property
     def fingerprint(self) -> str:

@@ -26,6 +26,7 @@ class CubeReading:
     """What a cube's file does not say about itself. The command line has each of these as an option."""
 
     first_rules: ClassVar[bool] = False  # see `FirstSource`
+    screens: ClassVar[bool] = True  # see `SecondSource`
 
     key: str | None = None
     """The cube's variable in a MATLAB, npz, HDF5 or netCDF file that holds several."""
@@ -49,6 +50,8 @@ class CubeReading:
     """The sheet of a workbook, or the layer of a GeoPackage or KML file, that holds several."""
     sensor_grid: bool = False
     """Keep an EMIT image as the sensor recorded it, and do not put it on the map."""
+    keep_gaps: bool = False
+    """Keep bands that lack many pixels, and leave those pixels without a class."""
 
     @classmethod
     def checked(cls, settings: dict[str, Any]) -> Self:
@@ -72,7 +75,7 @@ class Reading(CubeReading):
     test_key: str | None = None
     """The same for the test labels."""
     unlabelled: int | None = None
-    """The label that means "no class", if it is not 0. Then 0 is a class."""
+    """The label that means "no class". If it is another than 0, then 0 is a class."""
     transpose_labels: bool = False
     """Swap the rows and columns of a label image."""
     resample_labels: bool = False
@@ -111,7 +114,16 @@ class Source(Reading):
         return replace(self, **paths)
 
 
-class FirstSource(Source):
+class SecondSource(Source):
+    """Files read by the rules of format 2, so that its entries and models keep their values.
+
+    Those rules keep patchy bands, fill values that nothing declares, and every column that is headed by a number.
+    """
+
+    screens = False
+
+
+class FirstSource(SecondSource):
     """Files read by the rules of format 1, so that its entries and models keep their values.
 
     Those rules apply no scale, keep a table's columns in their order, match coded classes by code, and take bad bands,

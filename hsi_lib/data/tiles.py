@@ -5,15 +5,15 @@ in `train`, `validation` and `test` (WHU-OHS has `tr`, `val` and `ts`).
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from hsi_lib.data.assembling import Parts, has_zero
 from hsi_lib.data.bands import bands_text
-from hsi_lib.data.decoding import band_decoding, choose_decoding, empty_bands
-from hsi_lib.data.lazy import LazyCube
+from hsi_lib.data.decoding import band_decoding, choose_decoding, empty_bands, without_patchy
+from hsi_lib.data.lazy import Decoding, LazyCube
 from hsi_lib.data.limits import MAX_STACK_PIXELS, shape_text
 from hsi_lib.data.readers import open_raster
 from hsi_lib.data.readers.classes import check_count, match_classes
@@ -22,7 +22,7 @@ from hsi_lib.data.readers.labels import read_labels
 from hsi_lib.data.scene import class_sizes
 from hsi_lib.data.source import Reading
 from hsi_lib.data.splits import TEST, TRAIN, UNUSED, VALIDATION
-from hsi_lib.errors import HsiError
+from hsi_lib.errors import Doubt, HsiError
 
 _PARTS = {
     TRAIN: ("tr", "train", "training"),
@@ -78,25 +78,36 @@ class TileStack(LazyCube):
     dtype = np.dtype(np.float32)
 
     def __init__(
-        self, images: list[Path], shape: tuple[int, ...], bands: list[int], reading: Reading
+        self,
+        images: list[Path],
+        shape: tuple[int, ...],
+        bands: list[int],
+        reading: Reading,
+        with_gaps: bool = False,
     ) -> None:
-        self.images, self.bands, self.reading = images, bands, reading
+        self.images, self.bands, self.reading, self.with_gaps = images, bands, reading, with_gaps
         self.shape = (len(images), *shape, len(bands))
 
     def read(self, *spans: slice) -> np.ndarray:
         rasters = (open_raster(image, self.reading) for image in self.images[spans[0]])
-        return np.stack([band_decoding(r, self.reading, self.bands)(r.values[spans[1:]]) for r in rasters])
+        return np.stack([self._decoding(raster)(raster.values[spans[1:]]) for raster in rasters])
+
+    def _decoding(self, raster: Raster) -> Decoding:
+        decoding = band_decoding(raster, self.reading, self.bands)
+        return replace(decoding, whole_pixels=False) if self.with_gaps else decoding
 
 
-def _check_alike(raster: Raster, first: Raster) -> None:
+def _check_alike(raster: Raster, first: Raster, reading: Reading) -> None:
     """Tiles are stacked band on band, each in the units that it declares."""
     known = raster.wavelengths is not None and first.wavelengths is not None
     if known and not np.allclose(np.array(raster.wavelengths), np.array(first.wavelengths), rtol=0.01):
         raise HsiError(
             f"{raster.path} has other wavelengths than {first.path.name}. Give tiles with the same bands."
         )
-    if (raster.scale is None) != (first.scale is None):
-        note = "Only some of the tiles declare a scale, so their units may differ."
+    if (raster.scale is None) != (first.scale is None) and reading.scale is None:
+        note = Doubt(
+            "Only some tiles declare a scale. Declare it in all, or give one for all, such as --scale 1."
+        )
         first.notes += [note] * (note not in first.notes)
 
 
@@ -121,7 +132,7 @@ def read_tile_labels(tiles: list[Tile], first: Raster, reading: Reading) -> tupl
             )
         found = read_labels(tile.labels, raster.grid, shape[-1], reading, reading.labels_key)
         if not reading.first_rules:
-            _check_alike(raster, first)
+            _check_alike(raster, first, reading)
             if found.names and labels.names:  # each tile may number its classes in its own way
                 known = Labels(np.array(list(labels.names)), labels.names, labels.colours, labels.by_name)
                 found = Labels(match_classes(known, found, f"{tiles[0].labels} and {tile.labels}"))
@@ -145,11 +156,13 @@ def assemble_tiles(folder: Path, reading: Reading) -> tuple[Parts, np.ndarray | 
     labels, roles = read_tile_labels(tiles, first, reading)
     if not reading.first_rules:
         empty = np.array(bands)[
-            empty_bands(TileStack(images, first.grid.shape, bands, reading), False)
+            empty_bands(TileStack(images, first.grid.shape, bands, reading, True), False)
         ].tolist()
         bands = [band for band in bands if band not in empty]
         first.notes += [
             f"These bands have no data in any tile, and are left out: {bands_text(empty)}."
         ] * bool(empty)
+    if reading.screens:
+        bands = without_patchy(first, TileStack(images, first.grid.shape, bands, reading), bands)
     cube, decoding = TileStack(images, first.grid.shape, bands, reading), band_decoding(first, reading, bands)
     return Parts(first, decoding, cube, Grid(labels.values.shape), labels, has_zero(labels, reading)), roles

@@ -78,13 +78,19 @@ class SpectralClassifier(ClassifierMixin, BaseEstimator):
         classes, targets = np.unique(y, return_inverse=True)
         if len(classes) < 2:
             raise HsiError("Training needs two classes or more, and y has only one class.")
-        self.method_, self.classes_ = method.fit(X, targets + 1, trainer=Trainer()), classes
+        method.fit(X, targets + 1, trainer=Trainer())
+        self.method_, self.classes_ = method, classes[method.classes_ - 1]
         return self
 
     def predict_proba(self, X: Any) -> np.ndarray:
         """The method's own probabilities (n, classes), in the order of `classes_`. They are not calibrated."""
         check_is_fitted(self, "method_")
-        return self.method_.predict_proba(validate_data(self, X, dtype=np.float32, reset=False))
+        shares = self.method_.predict_proba(validate_data(self, X, dtype=np.float32, reset=False))
+        for row in np.flatnonzero(np.isnan(shares[:, 0]))[:1]:
+            raise HsiError(
+                f"Row {row} of X holds a fill value or a huge one, and so has no class. Leave it out."
+            )
+        return shares
 
     def predict(self, X: Any) -> np.ndarray:
         """The most probable of `classes_` for each row."""

@@ -10,6 +10,7 @@ from torch.utils.data import Dataset
 from hsi_lib.data.pixels import Pixels
 from hsi_lib.data.scaling import Scaling
 from hsi_lib.data.scene import Scene, checked_labels, class_sizes
+from hsi_lib.data.screening import screened
 from hsi_lib.errors import HsiError
 from hsi_lib.models.base.patch import PatchOptions
 from hsi_lib.models.base.preparing import filled, fit_preparation
@@ -98,7 +99,7 @@ class PatchDataset(Dataset[tuple[Tensor, int]]):
                 "Make one of your arrays with hsi.Scene('name', cube, labels)."
             )
         given = {"patch_size": patch_size, "scaling": scaling, "components": components, "padding": padding}
-        options, pixels = PatchOptions.checked(given, "PatchDataset"), Pixels(scene.cube)
+        options, pixels = PatchOptions.checked(given, "PatchDataset"), Pixels(screened(scene.cube))
         if components and not options.reduces:
             raise HsiError(f"scaling={scaling!r} keeps every band. For components, use scaling='whiten'.")
         if pixels.is_table and options.patch_size > 1:

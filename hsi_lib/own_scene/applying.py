@@ -2,7 +2,6 @@
 
 from contextlib import ExitStack, suppress
 from dataclasses import asdict
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,18 +9,25 @@ import numpy as np
 
 from hsi_lib.data.assembling import open_cube
 from hsi_lib.data.loading import is_scene_name, load_scene
+from hsi_lib.data.pixels import Cube, Pixels
 from hsi_lib.data.readers.contents import Raster
 from hsi_lib.data.scene import Scene
-from hsi_lib.data.source import CubeReading, FirstSource, Reading
-from hsi_lib.data.survey import survey
+from hsi_lib.data.screening import screened
+from hsi_lib.data.source import CubeReading, FirstSource, Reading, SecondSource
+from hsi_lib.data.survey import Survey, survey
 from hsi_lib.data.writers import Layer, check_position, output_files, write_layer
-from hsi_lib.errors import HsiError
+from hsi_lib.errors import Doubt, HsiError
+from hsi_lib.models.base.method import Method
 from hsi_lib.models.registry import load_method
 from hsi_lib.own_scene.card import Card
 from hsi_lib.own_scene.matching import Match, likeliest, matches
 from hsi_lib.own_scene.outputs import MODEL, check_free, say, staged
 
-OTHER_UNITS = 4  # an image so many times brighter or darker than the training image is worth a warning
+OTHER_UNITS = 4.0  # an image so many times brighter or darker than the training image has other units
+OTHER_LIGHT = (
+    1.12  # the same for the light. Between the halves of Pavia University, `brightness` is within 1.07
+)
+JUDGED = 200  # the fewest pixels whose brightness is judged
 
 
 def _open(cube: Any, reading: Reading) -> Raster:
@@ -46,12 +52,46 @@ def _matches(cube: Any, settings: dict[str, Any], card: Card) -> list[Match]:
         with suppress(HsiError):
             first = FirstSource(cube=str(cube), **settings)
             found = matches(_open(cube, first), first, card)
+    reading = Reading(**settings) if card.screens else SecondSource(cube="", **settings)
     try:
-        return found + matches(_open(cube, Reading(**settings)), Reading(**settings), card)
+        return found + matches(_open(cube, reading), reading, card)
     except HsiError:
         if not found:
             raise
         return found
+
+
+def _outside(method: Method, cube: Cube, found: Survey, name: str) -> np.ndarray:
+    """The pixels outside the model's area of applicability. An image that is unlike the training image is refused."""
+    if method.area_ is None:  # all that such a model knows of its image is the mean spectrum
+        outside, most = np.zeros(cube.shape[:-1], dtype=bool), OTHER_UNITS
+        factor = float(np.abs(found.mean).mean() / max(np.abs(method.mean_spectrum_).mean(), 1e-30))
+    else:
+        outside, sample = method.area_.outside(cube), Pixels(cube).sample()
+        factor = method.area_.brightness(sample) if len(sample) else 1.0
+        most = OTHER_LIGHT if len(sample) >= JUDGED else OTHER_UNITS
+    share = np.count_nonzero(outside) / found.n_valid
+    if share <= 0.5 and 1 / most <= factor <= most:
+        return outside
+    if not 1 / OTHER_UNITS <= factor <= OTHER_UNITS:
+        cause = (
+            f"The new values are about {factor:.3g} times as large, so the units likely differ: give --scale."
+        )
+    elif abs(factor - 1) >= 0.02:
+        cause = (
+            f"The new image is about {abs(factor - 1):.0%} {'brighter' if factor > 1 else 'darker'}, likely from other "
+            "light or another calibration. Convert both images to reflectance, or train on labels of this one."
+        )
+    else:
+        cause = (
+            "The new spectra have other shapes, likely from another season, place, sensor, atmospheric correction "
+            "or order of bands. Train on labels of this image."
+        )
+    counted = f", {share:.0%} of whose pixels lie outside its area of applicability" * bool(share > 0.5)
+    raise HsiError(
+        f"The model learnt from an image that is unlike {name}{counted}. {cause} To map it all the same, give "
+        "--extrapolate."
+    )
 
 
 def predict(
@@ -62,12 +102,14 @@ def predict(
     confidence: str | Path | None = None,
     device: str = "auto",
     force: bool = False,
+    extrapolate: bool = False,
     **reading: Any,
 ) -> np.ndarray:
     """Apply a saved model to a cube, and return the map in the class codes that the model was trained with.
 
     The cube's bands are matched to the model's by wavelength or number, and its values are converted to the units of
-    training.
+    training. Pixels that are unlike anything in the training image get no class, and an image that is mostly so is
+    refused.
 
     Parameters
     ----------
@@ -83,6 +125,8 @@ def predict(
         Where to compute: "auto", "cpu", "mps", "cuda" or "cuda:N". "auto" takes an NVIDIA GPU if there is one.
     force
         Whether to replace existing files.
+    extrapolate
+        Whether to classify such pixels and images all the same.
     **reading
         How to read the cube, as in `classify`.
     """
@@ -91,7 +135,7 @@ def predict(
     method = load_method(folder, device)
     card = Card.load(folder, method)
     match = likeliest(_matches(cube, settings, card), method.mean_spectrum_)
-    raster, values = match.raster, match.cube
+    raster, values = match.raster, screened(match.cube)
     paths = [Path(path).expanduser() if path else None for path in (out, confidence)]
     targets = [
         file for path in filter(None, paths) for file in output_files(path, len(raster.grid.shape) == 1)
@@ -104,19 +148,19 @@ def predict(
     for path in filter(None, paths):
         check_position(path, raster.grid)
     method.open_cube(values)
-    found = survey(
-        values, raster.path.name, match.decoding, raster.n_bands, partial(match.train_without, card)
-    )
-    level, known = np.abs(found.mean).mean(), np.abs(method.mean_spectrum_).mean()
-    if not known / OTHER_UNITS <= level <= known * OTHER_UNITS:
-        found.notes.append(
-            f"The values of {raster.path.name} average {level:.4g}, and those of the training image {known:.4g}. If "
-            "their units differ, the map is meaningless: give the factor with --scale."
-        )
+    found = survey(values, raster.path.name, match.decoding)
+    Doubt.refuse(match.notes * card.screens + found.notes)  # an earlier model reads its image as it did
+    outside = np.False_ if extrapolate else _outside(method, values, found, raster.path.name)
     say(*match.notes, *found.notes)
+    if count := np.count_nonzero(outside):
+        say(
+            f"{count:,} of the {found.n_valid:,} pixels with data ({count / found.n_valid:.1%}) are unlike anything in "
+            "the training image, and are left unclassified. --extrapolate classifies them too."
+        )
     with ExitStack() as stack:
         drafts = [path and stack.enter_context(staged(path.parent)) / path.name for path in paths]
         prediction, scores = method.predict_with_confidence(values)
+        prediction[outside], scores[outside] = 0, np.nan
         layers = (card.class_map(prediction, raster.grid), Layer(scores, raster.grid, np.nan))
         for draft, layer in zip(drafts, layers, strict=True):
             if draft:

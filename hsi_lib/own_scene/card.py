@@ -41,6 +41,8 @@ class Card(BaseModel):
     scale: tuple[float, ...] | None = None  # of the bands that it reads: training saw stored × scale + offset
     offset: tuple[float, ...] | None = None
     first_rules: bool = True  # the training image may have been read as a `FirstSource` is
+    screens: bool = False  # it was not read as a `SecondSource` is
+    keep_gaps: bool = False
 
     @classmethod
     def of(cls, opened: Opened) -> Self:
@@ -55,6 +57,8 @@ class Card(BaseModel):
             scale=decoding.scale,
             offset=decoding.offset,
             first_rules=opened.first_rules,
+            screens=opened.screens,
+            keep_gaps=decoding.whole_pixels,
             no_data=decoding.no_data if np.isfinite(decoding.no_data or 0) else None,
             classes=[
                 CardClass(
@@ -76,7 +80,7 @@ class Card(BaseModel):
             classes = [
                 CardClass(id=i, code=i, name=f"Class {i}", colour=colour) for i, colour in colours.items()
             ]
-            return cls(file_bands=model.n_bands_, classes=classes)
+            return cls(file_bands=model.n_bands_, classes=classes, screens=model.area_ is not None)
         try:
             fields = json.loads(path.read_bytes())
             if fields["format"] > CARD_FORMAT:

@@ -18,9 +18,10 @@ from hsi_lib.data.scene import Scene, class_sizes
 from hsi_lib.data.source import File, Reading
 from hsi_lib.data.splits import Split
 from hsi_lib.data.writers import Layer, write_layer
-from hsi_lib.errors import HsiError
+from hsi_lib.errors import Doubt, HsiError
 from hsi_lib.files import write_file
 from hsi_lib.metrics import evaluate
+from hsi_lib.models.base.method import Method
 from hsi_lib.models.registry import create_method, method_class
 from hsi_lib.own_scene.card import Card
 from hsi_lib.own_scene.holdout import SpatialCheck, hold_out, nearness
@@ -28,6 +29,8 @@ from hsi_lib.own_scene.holdout import spatial_check as check_apart
 from hsi_lib.own_scene.outcome import Classification
 from hsi_lib.own_scene.outputs import MODEL, OUTPUTS, check_free, say, staged
 from hsi_lib.own_scene.page import report_page
+
+FEW = 5  # training pixels
 
 
 def _open(cube: Any, labels: Any, test_labels: Any, reading: Reading) -> Opened:
@@ -41,7 +44,9 @@ def _open(cube: Any, labels: Any, test_labels: Any, reading: Reading) -> Opened:
             opened, notes=[note for note in opened.notes if " --" not in note]
         )  # it takes no options
     title = Path(cube).name if isinstance(cube, str | Path) else "the array"
-    return with_notes(open_given(cube, labels, test_labels, reading), title)
+    opened = with_notes(open_given(cube, labels, test_labels, reading), title)
+    Doubt.refuse(opened.notes)
+    return opened
 
 
 def _class_notes(scene: Scene, split: Split) -> list[str]:
@@ -60,6 +65,17 @@ def _class_notes(scene: Scene, split: Split) -> list[str]:
         elif label not in tested:
             notes.append(f"{name!r} has no held-out pixel, so it has no score.")
     return notes
+
+
+def _check_mapped(scene: Scene, split: Split, prediction: np.ndarray, model: Method) -> None:
+    """Refuse a map that lacks a class for want of labels. A `smoke` budget is not meant to learn."""
+    mapped = class_sizes(prediction)
+    for label, count in class_sizes(split.train_labels).items():
+        if label not in mapped and count < FEW and model.budget != "smoke":
+            raise HsiError(
+                f"{model.name} gives no pixel the class {scene.class_names[label]!r}, which has only {count} to train "
+                "on. Label more of it, raise --train, take it out of the labels, or try --method random_forest."
+            )
 
 
 def _write(result: Classification, folder: Path) -> None:
@@ -153,6 +169,7 @@ def classify(
         model.fit(scene.cube, roles.train_labels, roles.validation_labels)
         say(f"Classifying {scene.labels.size:,} pixels")
         prediction, confidence = model.predict_with_confidence(scene.cube)
+        _check_mapped(scene, roles, prediction, model)
         near = nearness(roles, prediction, model) if scene.labels.ndim == 2 else None
         check: SpatialCheck | str = {
             "random": "The score may overestimate the accuracy on new ground. The check that measures this was off.",

@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hsi_lib.data.bands import bands_text, parse_bands
-from hsi_lib.data.decoding import band_decoding, empty_in, units_text
+from hsi_lib.data.decoding import band_decoding, empty_in, units_text, with_limit
 from hsi_lib.data.lazy import DecodedCube, Decoding
 from hsi_lib.data.pixels import Pixels
 from hsi_lib.data.readers.contents import Raster
+from hsi_lib.data.screening import patchy_bands
 from hsi_lib.data.source import Reading
 from hsi_lib.errors import HsiError
 from hsi_lib.own_scene.card import Card
@@ -28,11 +29,6 @@ class Match:
     @property
     def cube(self) -> DecodedCube:
         return DecodedCube(self.raster.values, self.decoding)
-
-    def train_without(self, card: Card, bands: Iterable[int]) -> str:
-        """The advice for bands of this image that the model cannot have."""
-        read = list(self.decoding.bands or range(self.raster.n_bands))
-        return _train_without(card, map(read.index, bands))
 
 
 def _train_without(card: Card, indices: Iterable[int]) -> str:
@@ -158,6 +154,14 @@ def matches(raster: Raster, reading: Reading, card: Card) -> list[Match]:
         advice = _train_without(card, map(bands.index, empty))
         raise HsiError(
             f"Bands {bands_text(empty)} of {raster.path} have no data, and the model reads them: {advice}."
+        )
+    own = with_limit(raster, own)
+    minds_gaps = card.screens and not (card.keep_gaps or reading.keep_gaps)
+    if minds_gaps and (patchy := patchy_bands(DecodedCube(raster.values, replace(own, whole_pixels=False)))):
+        retraining = f"{_train_without(card, patchy)}, or " * (len(patchy) < len(bands))
+        raise HsiError(
+            f"Many pixels of {raster.path} have no data in band {bands_text(bands[index] for index in patchy)}, which "
+            f"the model reads: {retraining}give --keep-gaps to leave those pixels without a class."
         )
     if reading.scale is not None or reading.offset is not None:
         return [Match(raster, own, raster.notes)]

@@ -51,12 +51,6 @@ def no_code_page(at):
     return at / "l.shp"
 
 
-def gappy(fraction):
-    return np.insert(
-        CUBE.astype(float), [2, 2], np.where(np.dstack([fraction, ~fraction | UPPER]), 1, np.nan), axis=2
-    )
-
-
 NAMED = [(r, c, made.NAMES[k]) for r, c, k in PIXELS]
 ROWS = [["class", *CENTRES.tolist()], *([int(k), *CUBE[r, c].tolist()] for r, c, k in PIXELS)]
 # The words of the command, the option that the refusal has to name, and its value where the user has to choose one.
@@ -140,7 +134,10 @@ REFUSALS = {
         ],
         "--decimal",
     ),
-    "no pixel is whole": (lambda at: plain(at, cube=gappy(~UPPER & (TRUTH > 0))), "--drop-bands"),
+    "many patchy bands": (
+        lambda at: plain(at, cube=np.dstack([CUBE, np.where(UPPER[..., None], CUBE, np.nan)])),
+        "--drop-bands",
+    ),
     "a scale of 0": (
         lambda at: plain(at, cube=made.netcdf(at / "c.nc", CUBE, CENTRES, scale_factor=0)),
         "--scale",
@@ -191,10 +188,6 @@ def picture(path, values, palette=None):
     return path
 
 
-def filled(value):
-    return np.where(UPPER[..., None], CUBE, value)
-
-
 # Each has its classes and its data in the upper half only, once the advice is followed.
 NOTES = {
     "255 is void": (lambda at: plain(at, np.where(UPPER, TRUTH - 1, 255)), "--unlabelled"),
@@ -215,20 +208,17 @@ NOTES = {
         lambda at: plain(at, points(at, PLACES, np.add(PIXELS[:48], (0, 0, -1)))),
         "--unlabelled",
     ),
-    "zeros": (lambda at: plain(at, cube=filled(0)), "--no-data"),
-    "the least float": (lambda at: plain(at, cube=filled(np.finfo("f4").min)), "--no-data"),
-    "a scaled fill": (
-        lambda at: plain(at, cube=made.tagged(at / "c.tif", filled(-9999), scale=1e-4, offset=0.1)),
-        "--no-data",
-    ),
-    "a patchy band": (lambda at: plain(at, TRUTH * UPPER, gappy(TRUTH > 1)), "--drop-bands"),
+    "0 beside no-data": (lambda at: plain(at, np.where(UPPER, TRUTH - 1.0, np.nan)), "--unlabelled"),
+    "255 is void, and nothing is 0": (lambda at: plain(at, np.where(UPPER, TRUTH, 255)), "--unlabelled"),
 }
 
 
 @pytest.mark.parametrize("case", NOTES)
-def test_the_advice_of_a_note_gives_the_right_scene(tmp_path, command, case):
+def test_the_advice_on_the_background_gives_the_right_scene(tmp_path, command, case):
     write, option = NOTES[case]
-    said = added(command, *(words := write(tmp_path)))[1]
+    status, _, said = command("data", "add", "mine", *(words := write(tmp_path)))
+    assert status == (0 if case == "white is the background" else 2)
+    assert option in command("data", "info", *words)[1]
     scene = added(command, *words, *advised(said, option))[0]
     usable = np.where(scene.no_data, 0, scene.labels)
     assert usable[:4].all() and not usable[4:].any() and scene.n_bands == 10

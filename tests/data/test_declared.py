@@ -207,6 +207,6 @@ def test_an_entry_of_format_1_keeps_the_values_that_it_had(tmp_path):
     np.testing.assert_allclose(hsi.load_scene("farm").cube, CUBE[..., KEPT] / 1e4 - 0.1, atol=1e-6)
     entry = user_folder() / "farm.yml"
     entry.write_text(
-        entry.read_text().replace("format: 2", "format: 1").replace("- 12\n- 8\n", "- 12\n- 10\n")
+        entry.read_text().replace("format: 3", "format: 1").replace("- 12\n- 8\n", "- 12\n- 10\n")
     )
     assert hsi.load_scene("farm").fingerprint == hsi.Scene("stored", CUBE, TRUTH).fingerprint

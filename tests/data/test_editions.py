@@ -92,9 +92,7 @@ def test_other_units_and_a_split_of_ones_own_are_still_the_benchmark(benchmark, 
     assert likeness(split, book_entry(NAME)) == "same"
 
 
-@pytest.mark.parametrize(
-    "change", [changed, np.ones_like, np.flipud, lambda cube: cube / cube.max(axis=(0, 1))]
-)
+@pytest.mark.parametrize("change", [changed, np.square, np.flipud, lambda cube: cube / cube.max(axis=(0, 1))])
 def test_other_values_are_told_apart_in_one_line(benchmark, change, tiny_scene, tmp_path, command):
     copy = files.npy(tmp_path / "a.npy", change(tiny_scene.cube))
     status, _, err = command("data", "add", NAME, copy, "--labels", tmp_path / "gt.npy")

@@ -71,7 +71,7 @@ def test_a_vrt_with_code_or_unchecked_parts_is_refused(tmp_path, read, address, 
 
 
 def test_raw_values_that_spell_a_service_stay_values(tmp_path, read, address):
-    cube = np.frombuffer(service(address).encode().ljust(960 * 2), "<i2").reshape(8, 12, 10)
+    cube = np.frombuffer((service(address).encode() * 99)[: 960 * 2], "<i2").reshape(8, 12, 10)
     data = files.envi_pair(tmp_path / "c.hdr", cube, "bip").with_suffix(".img")
     path = made.vrt(tmp_path / "v.vrt", TRUTH.shape, [(data.name, band) for band in range(1, 11)])
     np.testing.assert_array_equal(read(path), cube)

@@ -201,7 +201,7 @@ def test_a_benchmark_can_be_added_in_another_format(tmp_path):
     entry = get_entry("salinas_a")
     labels = np.zeros(83 * 86, dtype=np.uint8)
     labels[:5348] = np.repeat([c.id for c in entry.classes], [c.size for c in entry.classes])
-    cube = files.envi_pair(tmp_path / "a.hdr", np.ones(entry.shape, dtype=np.uint8))
+    cube = files.envi_pair(tmp_path / "a.hdr", np.indices(entry.shape, dtype=np.uint8)[2])
     add_scene("salinas_a", files.source(cube, files.npy(tmp_path / "gt.npy", labels.reshape(83, 86))))
     assert hsi.load_scene("salinas_a").class_names[11] == "Lettuce_romaine_4wk"
     labels[0] = 0
@@ -217,7 +217,7 @@ def test_an_entry_of_format_1_opens_and_a_later_one_asks_for_an_upgrade(tmp_path
     text = FORMAT_1.format(cube=files.npz(tmp_path / "a.npz", x=np.ones((2, 2, 3)), y=np.full((2, 2), 7)))
     user_folder().mkdir(parents=True)
     files.text(user_folder() / "old.yml", text, "utf-16")
-    files.text(user_folder() / "new.yml", text.replace("format: 1", "format: 3\nnovelty: true"))
+    files.text(user_folder() / "new.yml", text.replace("format: 1", "format: 4\nnovelty: true"))
     assert hsi.load_scene("old").class_names == {7: "Seven"}
     assert main(["data", "list", "--json"]) == 1
     said = capsys.readouterr()

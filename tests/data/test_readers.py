@@ -189,13 +189,11 @@ def test_envi_data_longer_than_its_header_says_is_refused(tmp_path):
 
 def test_no_data(tmp_path, labels):
     cube = CUBE.copy()
-    cube[0, 0], cube[0, 1, 0], cube[1, 1, 2] = 0, 0, -9999
+    cube[0, 0], cube[0, 1, 0], cube[1, 1, 2] = 0, 0, -7
     zero = opened(files.tiff(tmp_path / "z.tif", cube, nodata=0), labels).scene
-    marked = opened(files.envi_pair(tmp_path / "m.hdr", cube, data_ignore_value=-9999), labels).scene
-    assert np.argwhere(zero.no_data).tolist() == [[0, 0]]
-    assert np.argwhere(marked.no_data).tolist() == [[1, 1]]
-    assert "--no-data -9999" in " ".join(
-        open_own(files.source(files.npy(tmp_path / "n.npy", cube), labels)).notes
+    marked = opened(files.envi_pair(tmp_path / "m.hdr", cube, data_ignore_value=-7), labels).scene
+    assert (
+        np.argwhere(zero.no_data).tolist() == [[0, 0]] and marked.no_data[1, 1] and not marked.no_data[0, 1]
     )
 
 

@@ -1,7 +1,6 @@
 """Methods as scikit-learn classifiers, and tables whose classes start at 0."""
 
 import re
-import warnings
 
 import numpy as np
 import pandas as pd
@@ -82,25 +81,19 @@ def test_a_methods_probabilities_go_with_its_map(tiny_scene, tiny_split):
 
 
 @pytest.mark.parametrize("first", range(3))
-def test_fit_warns_of_a_class_0_and_still_leaves_it_out(first):
-    with pytest.warns(UserWarning, match="50 spectra with the label 0.*SpectralClassifier") as caught:
-        model = hsi.create_method("knn").fit(X, (Y - first) % 3, trainer=Trainer())
-    assert model.classes_.tolist() == [1, 2] and caught[0].filename == __file__
+def test_fit_refuses_a_class_0(first):
+    with pytest.raises(hsi.HsiError, match=r"50 spectra with the label 0.*SpectralClassifier"):
+        hsi.create_method("knn").fit(X, (Y - first) % 3, trainer=Trainer())
 
 
-def test_fit_is_silent_where_0_is_unlabelled(tiny_scene):
+def test_fit_goes_on_where_0_is_unlabelled():
     rows = np.arange(len(Y))
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        for arguments in [
-            (X, Y + 1),
-            (X, np.where(rows % 10 == 0, Y + 1, 0)),  # most rows are held back
-            (X, np.where(rows % 4 == 0, 0, Y + 1)),  # as many as a class has, but drawn from all classes
-            (X, Y, 0 * Y),
-            (tiny_scene.cube, tiny_scene.labels),
-        ]:
-            hsi.create_method("knn").fit(*arguments, trainer=Trainer())
-    assert [str(warning.message) for warning in caught] == []
+    for arguments in [
+        (X, np.where(rows % 10 == 0, Y + 1, 0)),  # most rows are held back
+        (X, np.where(rows % 4 == 0, 0, Y + 1)),  # as many as a class has, but drawn from all classes
+        (X, Y, 0 * Y),
+    ]:
+        assert 0 not in hsi.create_method("knn").fit(*arguments, trainer=Trainer()).predict(X)
 
 
 def test_the_manuals_examples_run_as_written():

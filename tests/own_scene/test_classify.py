@@ -126,7 +126,7 @@ def test_predict_repeats_the_map_in_each_format(done, tmp_path, name):
             assert (file.crs.to_epsg(), tuple(file.transform)[:6], file.nodata) == (32633, files.TRANSFORM, 0)
 
 
-def test_predict_takes_the_kept_bands_and_refuses_others(done, tmp_path, capsys):
+def test_predict_takes_the_kept_bands_and_refuses_others(done, tmp_path):
     np.testing.assert_array_equal(
         hsi.predict(done.out / "model", np.delete(done.cube, 1, axis=2)), done.result.map
     )
@@ -138,8 +138,6 @@ def test_predict_takes_the_kept_bands_and_refuses_others(done, tmp_path, capsys)
         with pytest.raises(hsi.HsiError, match=cause):
             hsi.predict(done.out, cube, tmp_path / "map.tif")
     assert not (tmp_path / "map.tif").exists()
-    hsi.predict(done.out, done.cube[5:] / 10_000)
-    assert "units differ" in capsys.readouterr().err
 
 
 def test_a_model_without_a_card_or_with_a_bad_one(done, tmp_path):

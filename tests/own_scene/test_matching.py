@@ -148,9 +148,9 @@ def test_where_one_side_declares_no_units_the_likelier_reading_is_taken_and_told
         assert "neither by wavelength nor by number" in said
 
 
-def test_the_user_can_give_the_units(bare, capsys):
-    hsi.predict(bare, LATER / 100)
-    assert "give the factor with --scale" in capsys.readouterr().err
+def test_the_user_can_give_the_units(bare):
+    with pytest.raises(hsi.HsiError, match=r"0\.01 times as large.*--scale"):
+        hsi.predict(bare, LATER / 100)
     assert hsi.predict(bare, LATER / 100 - 5, scale=100, offset=500).tolist() == TRUTH.tolist()
 
 

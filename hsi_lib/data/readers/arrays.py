@@ -151,6 +151,8 @@ def _only(path: Path, variables: list[Variable], fitting: list[Variable], what: 
         raise HsiError(
             f"{path} holds several arrays that could be {what}: {', '.join(map(str, fitting))}. "
             f"Choose one with {option}."
+            + " If another holds the test pixels, add --test-key."
+            * (option == "--labels-key")
         )
     found = ", ".join(map(str, variables)) or "no array of numbers"
     raise HsiError(

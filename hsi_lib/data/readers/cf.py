@@ -19,6 +19,7 @@ _WAVELENGTHS = re.compile(
 )
 _X = re.compile(r"x|lon|longitude|easting", re.IGNORECASE)
 _Y = re.compile(r"y|lat|latitude|northing", re.IGNORECASE)
+_METRES = {r"m|met(er|re)s?": 1, r"km|kilomet(er|re)s?": 1000, r"ft|f(oo|ee)t": 0.3048}
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,12 @@ def text(value: Any) -> str:
     return value.decode(errors="replace") if isinstance(value, bytes) else str(value)
 
 
+def meant_type(dtype: np.dtype, attrs: Mapping[str, Any]) -> np.dtype:
+    """Classic netCDF has no unsigned integers, so `_Unsigned` says how the stored bits are meant."""
+    kind = {"true": "u", "false": "i"}.get(text(attrs.get("_Unsigned", "")).lower())
+    return np.dtype(f"{kind}{dtype.itemsize}") if kind and dtype.kind in "iu" else dtype
+
+
 def _along(field: Field, axis: int, others: list[Field], names: re.Pattern[str]) -> Field | None:
     """The list with such a name that has a value for each place on an axis."""
     size, dim = field.shape[axis], field.dims[axis]
@@ -65,27 +72,50 @@ def _band_axis(field: Field, axes: list[int], others: list[Field]) -> int | None
     return None
 
 
-def _spacing(coordinate: Field | None) -> tuple[float, float] | None:
-    """The outer edge and the step of evenly spaced centres."""
+def _spacing(coordinate: Field | None, crs: Any) -> tuple[float, float] | None:
+    """The outer edge and the step of evenly spaced centres, in the units of the CRS or else in metres."""
     if coordinate is None or len(centres := coordinate.vector().astype(float)) < 2:
         return None
+    centres = centres * (coordinate.numbers("scale_factor") or 1) + (coordinate.numbers("add_offset") or 0)
+    unit = text(coordinate.attrs.get("units", "")).strip().lower()
+    for metres in (metres for names, metres in _METRES.items() if re.fullmatch(names, unit)):
+        centres *= metres / (crs.linear_units_factor[1] if crs and crs.is_projected else 1)
+    if unit.startswith("rad") and crs:  # the angles of a geostationary sensor, at its height h
+        centres *= crs.to_dict().get("h", 1)
     step = (centres[-1] - centres[0]) / (len(centres) - 1)
     even = step and np.abs(centres - centres[0] - step * np.arange(len(centres))).max() < 0.25 * abs(step)
     return (float(centres[0] - step / 2), float(step)) if even else None
+
+
+def _crs(raster: Raster, field: Field, others: list[Field]) -> Any:
+    """The CRS that the field's grid mapping gives, as text or by its parameters."""
+    import pyproj
+    from rasterio.crs import CRS
+
+    mapping = text(field.attrs.get("grid_mapping", "spatial_ref")).partition(":")[0]
+    for holder in (f for name in (mapping, "crs") for f in others if f.name == name):
+        for key in (key for key in ("crs_wkt", "spatial_ref") if key in holder.attrs):
+            return CRS.from_wkt(text(holder.attrs[key]))
+        if "grid_mapping_name" in holder.attrs:
+            listed = {key: np.squeeze(value) for key, value in holder.attrs.items()}
+            given = {k: v.tolist() if v.dtype.kind in "iuf" else text(v) for k, v in listed.items()}
+            try:
+                return CRS.from_wkt(pyproj.CRS.from_cf(given).to_wkt())
+            except (pyproj.exceptions.CRSError, KeyError) as error:
+                raster.notes.append(
+                    f"The projection of {raster.path.name} is not understood ({error}): maps get none."
+                )
+    return None
 
 
 def _place(raster: Raster, field: Field, axes: list[int], others: list[Field]) -> None:
     from rasterio.crs import CRS
 
     along = [_along(field, axis, others, names) for axis, names in zip(axes, (_Y, _X), strict=False)]
-    mapping = text(field.attrs.get("grid_mapping", "spatial_ref"))
-    holders = [f.attrs for f in others if f.name in (mapping, "crs")]
-    wkt = next(
-        (text(attrs[key]) for attrs in holders for key in ("crs_wkt", "spatial_ref") if key in attrs), None
-    )
-    if (y := _spacing(along[0])) and (x := _spacing(along[1])) and along[1]:
-        in_degrees = along[1].name.lower().startswith("lon")
-        crs = CRS.from_wkt(wkt) if wkt else CRS.from_epsg(4326) if in_degrees else None
+    crs = _crs(raster, field, others) if all(along) else None
+    if (y := _spacing(along[0], crs)) and (x := _spacing(along[1], crs)) and along[1]:
+        in_degrees = along[1].name.lower().startswith("lon") or "degree" in text(along[1].attrs.get("units"))
+        crs = crs or (CRS.from_epsg(4326) if in_degrees else None)
         if crs or not (x[1] == y[1] == 1 and max(abs(x[0]), abs(y[0])) <= 0.5):  # else they only count pixels
             if y[1] > 0:
                 raster.notes.append(
@@ -95,7 +125,20 @@ def _place(raster: Raster, field: Field, axes: list[int], others: list[Field]) -
 
 
 def _fills_and_units(raster: Raster, field: Field) -> None:
-    fills = [v for v in field.numbers("_FillValue", "missing_value", "Data_Ignore_Value") if not np.isnan(v)]
+    def stored(*keys: str) -> list[float]:
+        """`_Unsigned` holds for these attributes as it does for the values."""
+        found = [np.ravel(field.attrs[key]) for key in keys if key in field.attrs]
+        if "_Unsigned" in field.attrs:
+            own = raster.values.dtype  # floats, if xarray has masked them
+            found = [
+                v.astype(own if own.kind in "iu" else meant_type(v.dtype, field.attrs))
+                if v.dtype.kind in "iu"
+                else v
+                for v in found
+            ]
+        return [float(value) for values in found for value in values]
+
+    fills = [v for v in stored("_FillValue", "missing_value", "Data_Ignore_Value") if not np.isnan(v)]
     raster.no_data, raster.other_fills = next(iter(fills), None), tuple(set(fills[1:]) - set(fills[:1]))
     scale, offset = field.numbers("scale_factor") or [1.0], field.numbers("add_offset") or [0.0]
     if (scale, offset) != ([1], [0]):
@@ -104,8 +147,8 @@ def _fills_and_units(raster: Raster, field: Field) -> None:
     # A range in floats beside packed integers is in unpacked units, against the conventions.
     packed = raster.scale is not None and raster.values.dtype.kind != "f"
     if keys and not (packed and np.asarray(field.attrs[keys[0]]).dtype.kind == "f"):
-        ends = (field.numbers("valid_min") or [-np.inf]) + (field.numbers("valid_max") or [np.inf])
-        low, high = field.numbers("valid_range") or ends
+        ends = (stored("valid_min") or [-np.inf]) + (stored("valid_max") or [np.inf])
+        low, high = stored("valid_range") or ends
         raster.valid = (low, high)
 
 

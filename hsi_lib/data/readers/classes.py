@@ -14,7 +14,7 @@ from hsi_lib.data.readers.contents import Labels
 from hsi_lib.data.readers.table import MISSING, Table
 from hsi_lib.data.source import Reading
 from hsi_lib.data.text import checked_text
-from hsi_lib.errors import HsiError
+from hsi_lib.errors import Doubt, HsiError
 
 ZERO_ID = MAX_CLASS_ID  # stands for a user's class 0, since the id 0 always means unlabelled
 CLASS_HEADINGS = ("class_id", "class_code", "label_id", "class_value", "class", "label", "labels", "class_name",
@@ -81,6 +81,10 @@ def number_names(names: list[str], path: Path, in_order: bool = False) -> Labels
     return labels
 
 
+def zero_doubt(fact: str) -> Doubt:
+    return Doubt(f"{fact}. If 0 is a class, give --unlabelled -1. If it means no class, give --unlabelled 0.")
+
+
 def _column_labels(table: Table, index: int, unlabelled: int | None) -> Labels:
     cells = ["" if cell.lower() in MISSING else cell for cell in table.column(index)]
     cells = [checked_text(cell, table.where(row)) for row, cell in enumerate(cells)]
@@ -88,11 +92,8 @@ def _column_labels(table: Table, index: int, unlabelled: int | None) -> Labels:
         return number_names(cells, table.path)
     codes = table.numbers([index])[:, 0]
     labels = Labels(to_ids(codes, table.path, unlabelled))
-    if not unlabelled and (zeros := np.count_nonzero(codes == 0)):
-        labels.notes.append(
-            f"{table.path.name} gives the class 0 in {zeros:,} places, and 0 means unlabelled. If it is a class, "
-            "give --unlabelled -1."
-        )
+    if unlabelled is None and (zeros := np.count_nonzero(codes == 0)):
+        labels.notes.append(zero_doubt(f"{table.path.name} gives the class 0 in {zeros:,} places"))
     return labels
 
 
@@ -206,7 +207,10 @@ def match_classes(first: Labels, second: Labels, files: str, first_rules: bool =
             new = label
             if own is not None and label in theirs:
                 first.notes.append(
-                    f"In {files}, {own!r} and {name!r} have the code {label}, and are taken as one class."
+                    Doubt(
+                        f"In {files}, {own!r} and {name!r} both have the code {label}. Give them one name if they are "
+                        "one class, or else two codes."
+                    )
                 )
         else:
             new = ids[name_key(name)] = max(taken | (set() if by_name else set(wanted) - {ZERO_ID})) + 1

@@ -10,7 +10,7 @@ from hsi_lib.data.readers.contents import Raster
 from hsi_lib.data.readers.geotiff import siblings
 from hsi_lib.data.readers.header import Header, describe
 from hsi_lib.data.source import Reading
-from hsi_lib.errors import HsiError
+from hsi_lib.errors import Doubt, HsiError
 
 DATA_SUFFIXES = ("", ".img", ".dat", ".bsq", ".bil", ".bip", ".raw", ".bin")
 _NOT_DATA = (".hdr", ".txt", ".csv", ".xml", ".json", ".geojson", ".png", ".jpg", ".sta", ".enp", ".ovr", ".roi",
@@ -67,9 +67,18 @@ def read_envi(header_path: Path, data: Path, reading: Reading) -> Raster:
         check_shape(header_path, (1, 1, shape[1]))
         stored, axes = shape[:2], (0, 1)
     cube = RawCube(data, dtype, header.whole("header offset", "0"), stored, axes)
-    raster = Raster(data, "ENVI", cube, notes=header.notes, parts=(header_path,))
+    raster = Raster(data, "ENVI", cube, parts=(header_path,))
+    size = data.stat().st_size
+    for key, matters, choices in (
+        ("interleave", shape[2] > 1, "bsq, bil or bip"),
+        ("byte order", dtype.itemsize > 1, "0, which is right for a file from a PC, or 1"),
+        ("header offset", size > cube.end, "the number of bytes before the first value"),
+    ):
+        if matters and key not in header.fields:
+            text = f"{header_path.name} gives no {key}, and a guess could scramble the values."
+            raster.notes.append(Doubt(f"{text} Add the line `{key} = ...` with {choices}."))
     raster.row_names = tuple(header.items("spectra names")) if is_library else ()
-    if (size := data.stat().st_size) > cube.end:
+    if size > cube.end:
         if size - cube.end >= shape[1] * dtype.itemsize:  # a row or more: the values would be scrambled
             raise HsiError(
                 f"{data} has {size:,} bytes, and its header accounts for {cube.end:,}. Check lines, samples, "

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from hsi_lib.data.lazy import LazyCube
-from hsi_lib.data.limits import check_bytes, check_whole
+from hsi_lib.data.limits import MAX_DEPTH, check_bytes, check_whole
 from hsi_lib.data.readers import cf
 from hsi_lib.data.readers.arrays import NUMERIC, Variable
 from hsi_lib.errors import HsiError
@@ -20,14 +20,21 @@ _BARE_DIMENSION = "This is a netCDF dimension but not"
 
 @contextmanager
 def datasets(path: Path) -> Iterator[dict[str, Any]]:
-    """The file's arrays by their paths. h5py's visit passes over links, so no other file is opened."""
+    """The file's arrays by their paths. The visit passes over links, so no other file is opened."""
     import h5py
 
     found: dict[str, Any] = {}
+
+    def take(name: bytes, info: Any) -> None:
+        if name.count(b"/") > MAX_DEPTH:  # HDF5 looks each object up from the root, which takes ever longer
+            raise HsiError(
+                f"{path} has groups more than {MAX_DEPTH} deep. Save the cube in a file of its own."
+            )
+        if info.type == h5py.h5o.TYPE_DATASET:
+            found[name.decode(errors="replace")] = file[name]
+
     with h5py.File(path) as file:
-        file.visititems(
-            lambda name, item: found.update({name: item} if isinstance(item, h5py.Dataset) else {})
-        )
+        h5py.h5o.visit(file.id, take, info=True)
         for name, dataset in found.items():
             if dataset.external or dataset.is_virtual:
                 raise HsiError(
@@ -45,12 +52,8 @@ class Hdf5Cube(LazyCube):
             check_whole(path, math.prod(dataset.chunks or ()) * dataset.dtype.itemsize)
             if not dataset.chunks:
                 check_bytes(path, dataset.nbytes)
-            self.shape, self.dtype = (
-                tuple(dataset.shape[axis] for axis in axes),
-                dataset.dtype.newbyteorder("="),
-            )
-            if self.dtype.kind == "i" and cf.text(dataset.attrs.get("_Unsigned", "")).lower() == "true":
-                self.dtype = np.dtype(f"u{self.dtype.itemsize}")
+            self.shape = tuple(dataset.shape[axis] for axis in axes)
+            self.dtype = cf.meant_type(dataset.dtype.newbyteorder("="), dataset.attrs)
 
     @contextmanager
     def opened(self) -> Iterator[Any]:
@@ -79,6 +82,12 @@ def attributes(item: Any) -> dict[str, Any]:
     return found
 
 
+def _own_fill(dataset: Any) -> dict[str, Any]:
+    """What HDF5 puts where nothing was written. netCDF sets it also without a _FillValue, and masks it but in bytes."""
+    is_set = dataset.dtype.kind in "iuf" and dataset.dtype.itemsize > 1 and dataset.fillvalue
+    return {"_FillValue": dataset.fillvalue} if is_set else {}
+
+
 def fields(path: Path, found: dict[str, Any]) -> dict[str, cf.Field]:
     """The arrays of numbers, and the scalars that carry attributes, by their paths."""
 
@@ -90,7 +99,7 @@ def fields(path: Path, found: dict[str, Any]) -> dict[str, cf.Field]:
             name.rpartition("/")[2],
             item.shape,
             tuple(map(dim_name, item.dims)),
-            attributes(item),
+            _own_fill(item) | attributes(item),
             partial(Hdf5Cube, path, name),
         )
         for name, item in found.items()

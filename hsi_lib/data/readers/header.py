@@ -27,7 +27,6 @@ class Header:
             " ".join(key.lower().replace("_", " ").split()): re.sub(r"^\{|\}[^}]*$", "", value).strip()
             for key, value in fields.items()
         }
-        self.notes: list[str] = []
 
     @classmethod
     def read(cls, path: Path, reading: Reading) -> Self:
@@ -54,7 +53,6 @@ class Header:
             raise HsiError(
                 f"{self.path} has no {key!r}, which an ENVI header needs. Add the line `{key} = ...`."
             )
-        self.notes.append(f"{self.path.name} gives no {key}, so {default} is assumed.")
         return default
 
     def whole(self, key: str, default: str | None = None) -> int:

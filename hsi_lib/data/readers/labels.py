@@ -39,6 +39,11 @@ def open_label_image(
         raster = readers.load_variable(path, kind, chosen)
         if len(found) > 1 and key is None:
             raster.notes.append(f"The labels are {chosen} of {path.name}.")
+        elif option == "--labels-key" and not reading.test_key:
+            rivals = [other.name for other in found if other.shape == chosen.shape and other is not chosen]
+            raster.notes += [
+                f"If {name} holds the test pixels, give --test-key {name}." for name in rivals[:3]
+            ]
         return raster
     raster = readers.open_raster(path, plain)
     if raster.n_bands != 1 and not masks.is_coloured(raster):
@@ -158,7 +163,7 @@ def _classes(raster: Raster, n_axes: int, reading: Reading) -> Labels:
         for known in (labels.names, labels.colours):
             known.update({ZERO_ID: known[0]} if 0 in known else {})
     elif reading.unlabelled is None:
-        labels.notes += masks.unlabelled_note(raster, codes, ids)
+        labels.notes += masks.unlabelled_note(raster, codes, ids, n_axes == 1)
     return labels
 
 

@@ -4,8 +4,9 @@ import numpy as np
 
 from hsi_lib.data.limits import MAX_CLASSES
 from hsi_lib.data.pixels import class_sizes
+from hsi_lib.data.readers.classes import zero_doubt
 from hsi_lib.data.readers.contents import Labels, Raster
-from hsi_lib.errors import HsiError
+from hsi_lib.errors import Doubt, HsiError
 
 BLACK, WHITE = 0x000000, 0xFFFFFF
 _HARD_EDGES = "Paint it without anti-aliasing, resize it by nearest neighbour, and save it as PNG."
@@ -61,28 +62,26 @@ def colour_labels(packed: np.ndarray, raster: Raster, unlabelled: int | None) ->
     return labels
 
 
-def unlabelled_note(raster: Raster, codes: np.ndarray, ids: np.ndarray) -> list[str]:
-    """That 0 was taken as unlabelled, and the value that more likely means it."""
-    name, sizes = raster.path.name, class_sizes(ids)
-    if not (zeros := np.count_nonzero(codes == 0)):
-        return []
+def unlabelled_note(raster: Raster, codes: np.ndarray, ids: np.ndarray, is_list: bool) -> list[str]:
+    """That 0 was taken as unlabelled, or a doubt if something else is as likely to mean that."""
+    name, sizes, zeros = raster.path.name, class_sizes(ids), np.count_nonzero(codes == 0)
     taken = f"In {name}, the {zeros:,} pixels with the value 0 are taken as unlabelled"
     black = [label for label in sizes if raster.colours.get(label) == "#000000"]
-    if black and raster.colours.get(0, "#000000") != "#000000":
+    if zeros and black and raster.colours.get(0, "#000000") != "#000000":
+        text = f"{taken}, though their colour is {raster.colours[0]}, and black is taken as a class."
         return [
-            f"{taken}, though their colour is {raster.colours[0]}, and black is taken as a class. If black is the "
-            f"background, give --unlabelled {black[0]}."
+            Doubt(f"{text} If black is the background, give --unlabelled {black[0]}, or else --unlabelled 0.")
         ]
-    if raster.no_data:
-        return [
-            f"{taken}, as is the no-data value {raster.no_data:g}. If 0 is a class, give --unlabelled -1."
-        ]
-    for void in (255, 65_535):
-        if void in sizes and len(sizes) > 1 and void - 1 not in sizes:
-            return [
-                f"{taken}, and {void} as a class. If {void} marks no class and 0 is one, give --unlabelled {void}."
-            ]
-    return [f"{taken}. If 0 is a class, give --unlabelled -1."]
+    *others, last = [0, *sizes]
+    if last in (255, 65_535) and 0 < others[-1] < 50:  # and not the last of evenly spread greys
+        text = f"{name} has the classes up to {others[-1]}, and the value {last}."
+        ways = f"If that marks no class, give --unlabelled {last}{', which makes 0 a class' * bool(zeros)}."
+        return [Doubt(f"{text} {ways} If it is a class, give --unlabelled 0.")]
+    if zeros and is_list:
+        return [zero_doubt(f"In {name}, {zeros:,} spectra have the label 0")]
+    if zeros and (missing := np.count_nonzero(ids == 0) - zeros):
+        return [zero_doubt(f"In {name}, {missing:,} pixels have no data, and {zeros:,} others the value 0")]
+    return [f"{taken}. If 0 is a class, give --unlabelled -1."] * bool(zeros)
 
 
 def soft_edge_note(raster: Raster, ids: np.ndarray) -> list[str]:
@@ -94,7 +93,13 @@ def soft_edge_note(raster: Raster, ids: np.ndarray) -> list[str]:
     thin = sorted(class_sizes(ids).keys() - solid.keys())
     if not solid or len(thin) < 2:
         return []
-    return [
+    text = (
         f"{len(thin)} of the {len(thin) + len(solid)} values in {raster.path.name} occur only in thin lines or single "
         f"pixels. If its edges were smoothed, those are unlikely to be classes. {_HARD_EDGES}"
-    ]
+    )
+    around = np.pad(ids, 1)
+    sides = (around[:-2, 1:-1], around[2:, 1:-1], around[1:-1, :-2], around[1:-1, 2:])
+    on_edge = np.any([(side > 0) & (side != ids) for side in sides], axis=0)[np.isin(ids, thin)]
+    if len(thin) > len(solid) and on_edge.mean() > 0.9:  # unlike sampled points, which mostly stand alone
+        return [Doubt(f"{text} If they are classes, save the labels as npy.")]
+    return [text]

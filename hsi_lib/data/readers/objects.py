@@ -76,12 +76,13 @@ def _xarray(array: Any, path: Path, key: str | None, bands_first: bool) -> Raste
     def field(name: object, item: Any) -> cf.Field:
         def read(axes: tuple[int, ...]) -> np.ndarray:
             values = np.asarray(item)[tuple(slice(None) if axis in axes else 0 for axis in range(item.ndim))]
+            values = values.astype(cf.meant_type(values.dtype, item.attrs), copy=False)
             return values.transpose([sorted(axes).index(axis) for axis in axes])
 
         # xarray has unpacked the values, and left the valid range in packed units.
         unpacked = bool({"scale_factor", "add_offset"} & item.encoding.keys())
         attrs = {k: v for k, v in item.attrs.items() if not (unpacked and k.startswith("valid_"))}
-        mapping = {k: v for k, v in item.encoding.items() if k == "grid_mapping"}
+        mapping = {k: v for k, v in item.encoding.items() if k in ("grid_mapping", "_Unsigned")}
         return cf.Field(str(name), item.shape, tuple(map(str, item.dims)), mapping | attrs, read)
 
     return cf.describe(

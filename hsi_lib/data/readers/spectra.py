@@ -64,6 +64,27 @@ def _centres(headings: list[str]) -> np.ndarray:
     return np.where(grouped & (numbers.max() > 100), (1000 * numbers).round(), numbers)
 
 
+def _strays(bands: dict[int, re.Match[str]]) -> list[int]:
+    """Columns at either end that do not continue the bands: years such as 2023, or one number out of order."""
+    columns, headings = list(bands), [match[0] for match in bands.values()]
+    centres = _centres([match["number"] for match in bands.values()])
+    steps = np.diff(centres)
+    if len(steps) < 3 or not (usual := np.median(steps)):
+        return []
+    breaks = np.flatnonzero((steps / usual <= 0) | (steps / usual > 10)) + 1
+    years = [bool(re.fullmatch(r"19[5-9]\d|20[0-4]\d", heading)) for heading in headings]
+    found: set[int] = set()
+    for cut in breaks if 4 * len(breaks) <= len(centres) else ():
+        end = min(range(cut), range(cut, len(columns)), key=len)
+        yearly = all(years[i] for i in end) and (len(end) == 1 or np.ptp(centres[end]) < 2 * len(end))
+        alone = len(end) == 1 and headings[end[0]].isdigit() and steps[cut - 1] / usual < 0
+        if (yearly and 2 * sum(years) < len(years)) or (
+            alone and headings != sorted(headings) and centres.max() > 300
+        ):
+            found.update(columns[i] for i in end)
+    return sorted(found)
+
+
 def _by_column(table: Table, index: int, kind: str) -> Raster:
     """A spectrometer's export."""
     others = [
@@ -107,6 +128,8 @@ def read_spectra(table: Table, reading: Reading, kind: str) -> Raster:
             f"{path} has no columns of bands; it has {table.headings}. Head each band with its wavelength, or "
             "with a numbered name such as b1."
         )
+    for index in _strays(bands) if reading.screens else ():
+        del bands[index]
     last = max(bands)
     prefix = bands[last]["prefix"].lower()
     centres = _centres([match["number"] for match in bands.values()])

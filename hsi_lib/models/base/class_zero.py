@@ -1,11 +1,10 @@
 """Noticing a table whose classes are numbered from 0, as in scikit-learn, though 0 means unlabelled here."""
 
-import warnings
-
 import numpy as np
 
 from hsi_lib.data.pixels import Cube, Pixels
 from hsi_lib.data.scene import checked_labels, class_sizes
+from hsi_lib.errors import HsiError
 from hsi_lib.models.base.task import Labelled
 
 MOST = 2000  # spectra that are compared
@@ -23,10 +22,10 @@ def _is_a_mixture(spectra: np.ndarray, labels: np.ndarray) -> bool:
     return bool(offset < between / 4 and zeros.var(axis=0).sum() > within + between / 2)
 
 
-def warn_of_class_zero(cube: Cube, labels: np.ndarray) -> None:
-    """Warn if a table has a class 1, and its rows labelled 0 have the number and the spectra of one more class."""
+def check_class_zero(cube: Cube, labels: np.ndarray) -> None:
+    """Refuse a table with a class 1, if its rows labelled 0 have the number and the spectra of one more class."""
     pixels = Pixels(cube)
-    if not pixels.is_table:
+    if not pixels.is_table or np.ma.is_masked(labels):
         return
     labels = checked_labels(labels, cube)
     sizes, zeros = class_sizes(labels), int(np.count_nonzero(labels == 0))
@@ -37,9 +36,7 @@ def warn_of_class_zero(cube: Cube, labels: np.ndarray) -> None:
     spectra = np.concatenate(list(pixels.select(drawn.mask))).astype(np.float64)
     valid = ~np.isnan(spectra[:, 0])
     if not _is_a_mixture(spectra[valid], drawn.targets[valid]):
-        warnings.warn(
-            f"The {zeros:,} spectra with the label 0 look like a class, but 0 means unlabelled, so they are not "
-            "learnt and 0 is never predicted. If they are a class, add 1 to the labels or use "
-            "hsi.SpectralClassifier. If they are not, leave them out of the table.",
-            stacklevel=3,
+        raise HsiError(
+            f"The {zeros:,} spectra with the label 0 look like a class, but 0 means unlabelled. If they are a class, "
+            "add 1 to the labels or use hsi.SpectralClassifier. If they are not, leave them out of the table."
         )

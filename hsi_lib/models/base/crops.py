@@ -83,7 +83,7 @@ class TrainingCrops:
             origin = corners[own].min(axis=0)
             first, last = self._window(*origin), self._window(*corners[own].max(axis=0))
             rows, cols = slice(first.rows.start, last.rows.stop), slice(first.cols.start, last.cols.stop)
-            box = Pixels(np.asarray(self.pixels.stored(Window(first.image, rows, cols))))
+            box = Pixels(self.pixels.values(Window(first.image, rows, cols)))
             for index in own:
                 crops[index] = box.read(self._window(*corners[index] - origin))
         return crops

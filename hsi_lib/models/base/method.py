@@ -8,6 +8,7 @@ import json
 from abc import abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
@@ -15,23 +16,27 @@ import numpy as np
 import safetensors.numpy
 import torch
 
+from hsi_lib.data.applicability import Area
+from hsi_lib.data.bands import bands_text
 from hsi_lib.data.pixels import Cube, Pixels
 from hsi_lib.data.scaling import Scaler
 from hsi_lib.data.scene import Scene, checked_labels, class_sizes
+from hsi_lib.data.screening import patchy_bands, screened
 from hsi_lib.data.splits import Split
 from hsi_lib.errors import HsiError
 from hsi_lib.files import atomic
-from hsi_lib.models.base.class_zero import warn_of_class_zero
+from hsi_lib.models.base.class_zero import check_class_zero
 from hsi_lib.models.base.options import BUDGETS, Idle, Options, Stored
 from hsi_lib.models.base.predicting import Predictor
 from hsi_lib.models.base.predicting import UnsizedError as UnsizedError
-from hsi_lib.models.base.preparing import filled, fit_preparation
+from hsi_lib.models.base.preparing import filled, fit_preparation, sample_of
 from hsi_lib.models.base.task import Labelled, Task
 from hsi_lib.progress import default_listener
 from hsi_lib.training.device import resolve_device, seed_generators
 from hsi_lib.training.trainer import Trainer
 
 MODEL_FORMAT = 1
+AREA_FILE = "applicability.safetensors"
 
 
 def checked_seed(seed: Any) -> int:
@@ -178,7 +183,7 @@ class Method(Predictor):
     ) -> Self:
         """Train the method, and return it.
 
-        It warns if a table's label 0 looks like a class, unless `validation_labels` is given.
+        A table whose label 0 looks like a class is refused, unless `validation_labels` is given.
 
         Parameters
         ----------
@@ -191,10 +196,17 @@ class Method(Predictor):
         trainer
             What runs the training steps. `hsi_lib.training.trainer.Trainer()` shows no progress.
         """
+        if patchy := bands_text(patchy_bands(cube := screened(cube))):
+            raise HsiError(
+                f"Many pixels have no data in band {patchy}, and would get no class. Make the scene with "
+                f"hsi.Scene(name, cube, labels, drop_bands='{patchy}'), or with keep_gaps=True to lose those pixels."
+            )
         if validation_labels is None and not self.spatial:
-            warn_of_class_zero(cube, train_labels)
+            check_class_zero(cube, train_labels)
         task = self._task(cube, train_labels, validation_labels)
         self.refuse(self.without_effect_on(lambda: (len(task.train), len(task.validation))))
+        self._learnt_from = cube, task.train
+        vars(self).pop("area_", None)
         self.classes_, self.n_bands_ = task.train.classes, task.pixels.n_bands
         self.scaler_, self.mean_spectrum_ = fit_preparation(
             task.pixels, task.train.mask, self.options, self.derive
@@ -226,6 +238,12 @@ class Method(Predictor):
         validation = np.where(missing | ~np.isin(validation, classes), 0, validation)
         return Task(pixels, Labelled(train, classes), Labelled(validation, classes))
 
+    @cached_property
+    def area_(self) -> Area | None:
+        """The area of applicability, or None if the model was saved without one. It is worked out when first needed."""
+        cube, train = self._learnt_from
+        return Area.of(cube, sample_of(Pixels(cube), train.mask))
+
     def save(self, folder: str | Path) -> None:
         """Write the trained model to disk, for `load_method`.
 
@@ -251,6 +269,8 @@ class Method(Predictor):
             draft.mkdir()
             (draft / "model.json").write_text(json.dumps(description), encoding="utf-8")
             (draft / "scaler.safetensors").write_bytes(safetensors.numpy.save(arrays))
+            if self.area_:
+                (draft / AREA_FILE).write_bytes(safetensors.numpy.save(vars(self.area_)))
             self.save_state(draft)
 
     def restore(self, folder: Path, description: Mapping[str, Any]) -> Self:
@@ -261,6 +281,8 @@ class Method(Predictor):
             description["classes"], dtype=np.min_scalar_type(max(description["classes"]))
         )
         self.n_bands_, self.curves_ = len(self.mean_spectrum_), description["curves"]
+        kept = folder / AREA_FILE
+        self.area_ = Area(**safetensors.numpy.load_file(kept)) if kept.is_file() else None
         with torch.random.fork_rng([]):
             self.load_state(folder)
         return self

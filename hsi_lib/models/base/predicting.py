@@ -9,6 +9,7 @@ import numpy as np
 import torch
 
 from hsi_lib.data.pixels import Cube, Pixels, Window
+from hsi_lib.data.screening import screened
 from hsi_lib.errors import DivergedError, HsiError
 from hsi_lib.models.base.shortcuts import holds
 
@@ -88,7 +89,7 @@ class Predictor(ABC):
                 f"The model was trained on {self.n_bands_} bands, and this cube has {pixels.n_bands}."
             )
         self.check(pixels)
-        return pixels
+        return Pixels(screened(cube))
 
     @property
     def _takes_spectra_alone(self) -> bool:
@@ -166,8 +167,8 @@ class Predictor(ABC):
         where
             True at the pixels to predict, such as `scene.labels > 0`.
         """
-        self.open_cube(cube)
-        where, shape = np.asarray(where), tuple(cube.shape[:-1])
+        Pixels(cube)
+        where, shape = np.asarray(np.ma.filled(where, False)), tuple(cube.shape[:-1])
         if where.dtype != bool or where.shape != shape:
             raise HsiError(
                 f"where is a mask of True and False in the shape {shape}, such as labels > 0, not an array of "
