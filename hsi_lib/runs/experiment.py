@@ -55,7 +55,7 @@ def grid(
     scene = find_scene(scene)[0] or scene  # read once for all runs
     methods = [methods] if isinstance(methods, str) else methods
     rows = methods.items() if isinstance(methods, Mapping) else ((None, method) for method in methods)
-    runs = []
+    runs: list[Run] = []
     for label, variant in rows:
         name, options = (variant, {}) if isinstance(variant, str) else variant
         first = Run(name, scene, protocol, budget, chosen[0], options, label, mapped=mapped)
