@@ -55,6 +55,8 @@ options:
   vit: &transformer {epochs: [500, 520, 600, 800, 900, 1000, 3000], lr: [5.0e-3], weight_decay: [5.0e-3, 5.0e-4]}
   spectralformer: *transformer
   svm: {scaling: [global_minmax], gammas: [[1.0]], penalties: [[1.0e-4, 1.0e-3, 0.01, 0.1, 1.0, 10.0, 100.0, 1000.0]]}
+  knn_standard: {scaling: [standard]}
+  linear_svm_standard: {scaling: [standard]}
   sstn: {masks: [13, 18]}
   fullycontnet: {steps_per_tile: [true]}
   a2s2k: {lr: [1.0e-3], batch_size: [16]}

@@ -73,7 +73,9 @@ def test_an_absent_scene_is_planned_and_explained(command, tmp_path, monkeypatch
     words = ("run", "cscn/comparison", "--budget", "paper", "--results", tmp_path)
     status, out, _ = command(*words, "--dry-run", "--list")
     assert status == 0 and "hsi-book data fetch pavia_university" in out
-    assert out.count("on pavia_university, cscn split, paper, seed 4") == 14  # Table II's 13, and the SVM
+    assert (
+        out.count("on pavia_university, cscn split, paper, seed 4") == 17
+    )  # Table II, 3 readings and the SVM
 
 
 def test_the_manuals_own_method_runs_as_written(tmp_path):

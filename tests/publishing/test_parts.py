@@ -39,6 +39,7 @@ def test_every_printed_row_is_declared_under_the_papers_protocol(name, scene):
     needed |= {key for item in paper.items.values() if scene in item.scenes for key in item.rows}
     assert needed <= {paper.key_of(run) for run in runs if follows(paper, run, scene)}
     rows = [run for run in runs if paper.key_of(run) and follows(paper, run, scene)]
+    rows = [run for run in rows if not getattr(run.label, "note", "")]  # a note marks a version of ours
     assert [run for run in rows if evidence_of(run) != "published recipe"] == []
     shared = {  # the recipe that a paper gives all its networks, or its own
         "cscn": ("adam", 1e-4) if scene == "whu_ohs" else ("sgd", 1e-3),
