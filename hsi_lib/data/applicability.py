@@ -15,6 +15,7 @@ from hsi_lib.data.scaling import fit_scaler, within_fences
 
 DRAWN = 2000  # spectra that stand for the image
 ROOM = 1.5  # times the paper's threshold, beyond which noise alone puts some pixels of every image
+REPEATS = 5  # a table often has several scans of each sample, so distances are taken to the fifth neighbour
 SHAPE_COMPONENTS = 8
 
 
@@ -51,7 +52,8 @@ class Area:
         drawn = sample[random.permutation(len(sample))[:DRAWN]]
         weight = fit_scaler(drawn[within_fences(drawn)(drawn)], "standard").weight
         distinct = np.unique(drawn * weight, axis=0).astype(np.float64)
-        apart = NearestNeighbors(n_neighbors=1).fit(distinct).kneighbors()[0] if len(distinct) > 1 else [0]
+        rank = min(REPEATS if pixels.is_table else 1, len(distinct) - 1)
+        apart = NearestNeighbors(n_neighbors=rank).fit(distinct).kneighbors()[0][:, -1] if rank else [0]
         low, high = np.quantile(apart, [0.25, 0.75])
         radius = max(ROOM * (high + 1.5 * (high - low)), 1e-3)  # from the upper whisker of a box plot
         rare, reach = drawn[:0], 0.99 * radius  # with a margin for rounding

@@ -58,7 +58,8 @@ VISIBLE, WIDE = list(range(400, 1000, 50)), list(range(420, 2401, 110))
 
 @pytest.mark.parametrize(
     "before, bands, after",
-    [([], WIDE, [2023]), ([], VISIBLE, [2023]), ([2023], VISIBLE, []), ([], WIDE, [2022, 2023]), ([], WIDE, [7]),
+    [([], WIDE, [2023]), ([], WIDE, ["2,023"]),
+     ([], VISIBLE, [2023]), ([2023], VISIBLE, []), ([], WIDE, [2022, 2023]), ([], WIDE, [7]),
      ([], list(range(1, 13)), [2023]), ([], list(range(1500, 2031, 10)), []), ([], [*VISIBLE, 1650], []),
      ([], sorted(WIDE, key=str), []), ([], [*VISIBLE, 940, 990, 1040], [])],
 )  # fmt: skip

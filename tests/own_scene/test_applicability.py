@@ -77,6 +77,11 @@ def test_a_darker_image_is_refused_also_where_its_pixels_look_like_other_materia
         hsi.predict(model, darker)
 
 
+def test_repeated_scans_do_not_shut_out_new_samples(tmp_path):
+    scans = CUBE.reshape(-1, 10).repeat(3, axis=0) + np.random.RandomState(0).normal(0, 1, (288, 10))
+    assert hsi.predict(saved(tmp_path, scans, TRUTH.repeat(3)), LATER).tolist() == TRUTH.tolist()
+
+
 def test_a_model_without_an_area_maps_all_but_other_units(model, tmp_path):
     earlier = shutil.copytree(model, tmp_path / "model", ignore=shutil.ignore_patterns("applicability*"))
     assert hsi.predict(earlier, LATER * 0.8).all()

@@ -72,12 +72,13 @@ def _strays(bands: dict[int, re.Match[str]]) -> list[int]:
     if len(steps) < 3 or not (usual := np.median(steps)):
         return []
     breaks = np.flatnonzero((steps / usual <= 0) | (steps / usual > 10)) + 1
-    years = [bool(re.fullmatch(r"19[5-9]\d|20[0-4]\d", heading)) for heading in headings]
+    bare = (centres % 1 == 0) & [not match["unit"] for match in bands.values()]
+    years = bare & (centres >= 1950) & (centres < 2050)
     found: set[int] = set()
     for cut in breaks if 4 * len(breaks) <= len(centres) else ():
         end = min(range(cut), range(cut, len(columns)), key=len)
         yearly = all(years[i] for i in end) and (len(end) == 1 or np.ptp(centres[end]) < 2 * len(end))
-        alone = len(end) == 1 and headings[end[0]].isdigit() and steps[cut - 1] / usual < 0
+        alone = len(end) == 1 and bare[end[0]] and steps[cut - 1] / usual < 0
         if (yearly and 2 * sum(years) < len(years)) or (
             alone and headings != sorted(headings) and centres.max() > 300
         ):
