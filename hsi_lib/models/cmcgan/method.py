@@ -136,8 +136,11 @@ class CMCGAN(PatchMethod):
         return PatchNetwork(network, n_features, self.options.patch_size)
 
     def workload(self, n_train: int, grid: tuple[int, ...]) -> float:
+        """A step on 200 bands takes about five times as long as one on 10 components."""
         o = self.options
-        return super().workload(n_train, grid) * (2 if o.gans == "both" else 1) * (5 if o.generators else 1)
+        features = o.components or getattr(self, "n_bands_", 224)  # AVIRIS's, if none are known
+        parts = (2 if o.gans == "both" else 1) * (5 if o.generators else 1)
+        return super().workload(n_train, grid) * parts * (1 + (features - 10) / 44)
 
     def learn(self, task: Task, trainer: Trainer) -> None:
         self.create_network()
