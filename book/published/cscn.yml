@@ -67,6 +67,9 @@ readings:
   dual: [dual, mean]  # halving the branches' sum, as CPFM does at first, matters in the few steps of a stand-in
   dual@whu_ohs: [dual]
 our_recipes:
+  cscn@whu_ohs: &tiles one tile a step and standardised bands, where the authors' code takes two and divides by one number
+  dual@whu_ohs: *tiles
+  first@whu_ohs: *tiles
   noisy: the strength of the noise, and that training sees it
   stages_5: &widths the widths of the further stages
   stages_6: *widths

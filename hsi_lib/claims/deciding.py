@@ -20,8 +20,9 @@ def other_row(reading: Reading) -> str | None:
 def _our_recipes(paper: Paper, rows: Iterable[Place]) -> tuple[str, ...]:
     """What we had to choose, since the rows' sources do not say."""
     names: dict[str, list[str]] = {}
-    for key in (row.key for row in rows if row.key in paper.our_recipes):
-        names.setdefault(paper.our_recipes[key], []).append(paper.names[key])
+    for key, scene in rows:
+        if what := paper.our_recipes.get(f"{key}@{scene}") or paper.our_recipes.get(key):
+            names.setdefault(what, []).append(paper.names[key])
     return tuple(f"ours in {listed(own)}: {what}" for what, own in names.items())
 
 

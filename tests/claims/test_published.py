@@ -29,7 +29,7 @@ def test_published_values_are_plausible_and_claims_point_at_them(name):
         assert {claim.method, *claim.rivals, *terms} <= set(paper.names), claim.id
         assert bool(terms) == (claim.rule == "formula")
     assert {row for item in paper.items.values() for row in item.rows} <= set(paper.names)
-    named = [key.partition("@")[0] for key in paper.readings] + [*paper.same_as.values(), *paper.our_recipes]
+    named = [key.partition("@")[0] for key in (*paper.readings, *paper.our_recipes, *paper.same_as.values())]
     assert {*named, *(key for keys in paper.readings.values() for key in keys)} <= set(paper.names)
     assert len(set(paper.names.values())) == len(paper.names)
     assert len(report.ledger(paper, Results([]))) == len({claim.id for claim in paper.claims}) > 0
