@@ -41,7 +41,7 @@ class Card(BaseModel):
     scale: tuple[float, ...] | None = None  # of the bands that it reads: training saw stored × scale + offset
     offset: tuple[float, ...] | None = None
     first_rules: bool = True  # the training image may have been read as a `FirstSource` is
-    screens: bool = False  # it was not read as a `SecondSource` is
+    screens: bool = False  # without it, images are read as a `SecondSource` is
     keep_gaps: bool = False
 
     @classmethod
@@ -57,8 +57,8 @@ class Card(BaseModel):
             scale=decoding.scale,
             offset=decoding.offset,
             first_rules=opened.first_rules,
-            screens=opened.screens,
-            keep_gaps=decoding.whole_pixels,
+            screens=True,
+            keep_gaps=decoding.whole_pixels and bool(scene.no_data.any()),
             no_data=decoding.no_data if np.isfinite(decoding.no_data or 0) else None,
             classes=[
                 CardClass(

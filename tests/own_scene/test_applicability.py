@@ -97,6 +97,15 @@ def test_a_patchy_band_that_the_model_reads_is_refused(model):
     assert hsi.predict(model, image, keep_gaps=True).any(axis=1).tolist() == [False] * 6 + [True] * 2
 
 
+def test_a_model_of_a_stored_scene_minds_gaps_too(tmp_path, monkeypatch):
+    monkeypatch.setattr("hsi_lib.own_scene.classifying.report_page", lambda result: "")
+    result = hsi.classify("indian_pines", out=tmp_path, method="knn", train=10, spatial_check=False)
+    image = result.scene.cube[:9].copy()
+    image[:6, :, 7] = np.nan
+    with pytest.raises(hsi.HsiError, match="--drop-bands 8"):
+        hsi.predict(tmp_path, image)
+
+
 def test_a_map_that_lacks_a_class_for_want_of_labels_is_refused(tmp_path):
     labels = TRUTH * (TRUTH < 3)
     labels[0, 9:] = 3
