@@ -48,15 +48,46 @@ names:
   most_hypergamo: 3D-HyperGAMO, most labels
   most_cmcgan: CMC-GAN, most labels
   all_bands: CMC-GAN on all bands
+  cg_all_bands: cgGAN, on all bands
+  u_cg_all_bands: u-cgGAN, on all bands
+  c_cg_all_bands: c-cgGAN, on all bands
+  cg_con_all_bands: cgGAN-con, on all bands
+  fg_all_bands: fgGAN, on all bands
+  co_all_bands: coGAN, on all bands
+  u_co_all_bands: u-coGAN, on all bands
+  c_co_all_bands: c-coGAN, on all bands
+  tau_1_all_bands: τ = 0.1, on all bands
+  tau_3_all_bands: τ = 0.3, on all bands
+  tau_7_all_bands: τ = 0.7, on all bands
+  tau_9_all_bands: τ = 0.9, on all bands
+  tau_10_all_bands: τ = 1, on all bands
+  least_cmcgan_all_bands: CMC-GAN, fewest labels, on all bands
+  most_cmcgan_all_bands: CMC-GAN, most labels, on all bands
 # The values, beyond a method's defaults, that are the paper's own: for all rows, for a method's, or for one row.
 options:
-  cmcgan: {gans: any, unidirectional: any, class_specific: any, temperature: any, generators: any}
-  all_bands: {components: [null], scaling: [standard]}
+  cmcgan: {gans: any, unidirectional: any, class_specific: any, temperature: any, generators: any,
+           components: [null], scaling: [standard]}
   svm: {against: [all]}
   spectralformer: {patch_size: [7], epochs: [300, 480], group: [7], weight_decay: [5.0e-3]}
 # The text feeds the model every band, and the printed times suggest a few principal components.
 readings:
   cmcgan: [cmcgan, all_bands]
+  matched: [matched, all_bands]
+  cg: [cg, cg_all_bands]
+  u_cg: [u_cg, u_cg_all_bands]
+  c_cg: [c_cg, c_cg_all_bands]
+  cg_con: [cg_con, cg_con_all_bands]
+  fg: [fg, fg_all_bands]
+  co: [co, co_all_bands]
+  u_co: [u_co, u_co_all_bands]
+  c_co: [c_co, c_co_all_bands]
+  tau_1: [tau_1, tau_1_all_bands]
+  tau_3: [tau_3, tau_3_all_bands]
+  tau_7: [tau_7, tau_7_all_bands]
+  tau_9: [tau_9, tau_9_all_bands]
+  tau_10: [tau_10, tau_10_all_bands]
+  least_cmcgan: [least_cmcgan, least_cmcgan_all_bands]
+  most_cmcgan: [most_cmcgan, most_cmcgan_all_bands]
 our_recipes:
   svm: &svm the scaling and the grid of its search
   least_svm: *svm
@@ -71,23 +102,6 @@ our_recipes:
   least_gan3d: *gan3d
   most_gan3d: *gan3d
   spectralformer: the choice of its patch variant
-  matched: &input an input of 10 principal components, where the text has all bands
-  cg: *input
-  u_cg: *input
-  c_cg: *input
-  cg_con: *input
-  fg: *input
-  co: *input
-  u_co: *input
-  c_co: *input
-  plain: *input
-  tau_1: *input
-  tau_3: *input
-  tau_7: *input
-  tau_9: *input
-  tau_10: *input
-  least_cmcgan: *input
-  most_cmcgan: *input
 same_as: {matched: cmcgan}
 tables:
   III:
@@ -485,9 +499,9 @@ claims:
      text: Best overall accuracy of eight methods}
   - {id: C10, rule: ordering, table: XII, scene: houston_2018, method: cmcgan, over: *seven,
      text: Best overall accuracy of eight methods on the unseen half}
-  - {id: C11, rule: classes, table: III, scene: indian_pines, method: cmcgan, over: *seven,
+  - {id: C11, rule: classes, table: III, scene: indian_pines, method: cmcgan, over: *seven, metric: recall,
      text: Ahead of each baseline on most classes}
-  - {id: C12, rule: classes, table: V, scene: pavia_university, method: cmcgan, over: *seven,
+  - {id: C12, rule: classes, table: V, scene: pavia_university, method: cmcgan, over: *seven, metric: recall,
      text: Ahead of each baseline on most classes}
   - {id: C13, rule: ordering, table: XIII, scene: indian_pines, method: cmcgan, over: &two [mdgcn, spectralformer],
      text: Ahead of MDGCN and SpectralFormer}

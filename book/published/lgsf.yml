@@ -320,7 +320,7 @@ claims:
     stand_in: true
     method: lgsf
     over: [linear_svm, cnn1d, r2d, cnn2d, cnn3d, mcm]
-    metric: f1
+    metric: precision  # which is what its per-class figures appear to be
   - id: C11
     text: The 1-D CNN beats the linear SVM
     rule: ordering

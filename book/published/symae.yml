@@ -321,18 +321,21 @@ claims:
     rule: accuracy
     table: IV
     scene: ksc
+    runs_on: ksc_spectra
     method: symae
   - id: C5
     text: A dense network on coherent codes reaches the published accuracy
     rule: accuracy
     table: IV
     scene: ksc
+    runs_on: ksc_spectra
     method: symae_dense
   - id: C6
     text: An SVC does better on coherent codes than on spectra
     rule: ordering
     table: IV
     scene: ksc
+    runs_on: ksc_spectra
     method: symae
     over: svm
   - id: C7
@@ -369,6 +372,7 @@ claims:
     rule: ordering
     table: IV
     scene: ksc
+    runs_on: ksc_spectra
     method: symae_dense
     over: [xgboost, svm, cnn1d, vit, spectralformer]
   - id: C12
@@ -397,6 +401,7 @@ claims:
     text: Redatuming lowers the variance of every class, and by more than that between classes
     rule: formula
     scene: ksc
+    runs_on: ksc_spectra
     method: study
     formulas:
       - 100 - study.worst_residual
@@ -405,6 +410,7 @@ claims:
     text: Redatuming leaves under 5% of the variance in most classes
     rule: formula
     scene: ksc
+    runs_on: ksc_spectra
     method: study
     published: "+19.23"
     formulas:
@@ -413,6 +419,7 @@ claims:
     text: Virtual spectra help KNN
     rule: formula
     scene: ksc
+    runs_on: ksc_spectra
     method: study
     published: "+11.2"
     formulas:
@@ -421,6 +428,7 @@ claims:
     text: Virtual spectra help a random forest
     rule: formula
     scene: ksc
+    runs_on: ksc_spectra
     method: study
     published: "+6.8"
     formulas:
@@ -429,6 +437,7 @@ claims:
     text: Virtual spectra help a linear SVM
     rule: formula
     scene: ksc
+    runs_on: ksc_spectra
     method: study
     published: "+11.8"
     formulas:
@@ -437,6 +446,7 @@ claims:
     text: The linear SVM depends most on the reference pixel
     rule: formula
     scene: ksc
+    runs_on: ksc_spectra
     method: study
     published: "+4.0"
     formulas:
@@ -446,6 +456,7 @@ claims:
     text: A denoising autoencoder leaves most of the variance, and more than redatuming does
     rule: formula
     scene: ksc
+    runs_on: ksc_spectra
     method: study
     formulas:
       - dae.mean_residual - 50
@@ -454,6 +465,7 @@ claims:
     text: Each of the three classifiers beats sparse unmixing after redatuming
     rule: formula
     scene: ksc
+    runs_on: ksc_spectra
     method: study
     published: "+2.66"
     unsettled: the settings of the three classifiers and of the unmixing, which the paper does not give
@@ -465,6 +477,7 @@ claims:
     text: Coherent codes cluster better than spectra
     rule: formula
     scene: ksc
+    runs_on: ksc_spectra
     method: study
     published: "+12.0"
     formulas:
@@ -473,6 +486,7 @@ claims:
     text: Coherent codes cluster better for the two hard pairs
     rule: formula
     scene: ksc
+    runs_on: ksc_spectra
     method: study
     published: "+20.4"
     formulas:
@@ -482,6 +496,7 @@ claims:
     text: Two encoders beat one, on average over code sizes
     rule: formula
     scene: ksc
+    runs_on: ksc_spectra
     method: both_64
     formulas:
       - both_4 + both_16 + both_64 + both_256 - nenc_4 - nenc_16 - nenc_64 - nenc_256 / 4
@@ -489,6 +504,7 @@ claims:
     text: Two encoders lose less when the code is small
     rule: formula
     scene: ksc
+    runs_on: ksc_spectra
     method: both_64
     formulas:
       - nenc_256 - nenc_4 - both_256 + both_4
@@ -496,6 +512,7 @@ claims:
     text: Longer training gives better codes
     rule: ordering
     scene: ksc
+    runs_on: ksc_spectra
     method: symae
     over: [shortest, shorter]
   - id: C28

@@ -11,6 +11,8 @@ from hsi_lib.claims.published import Claim, Paper
 from hsi_lib.claims.rules import judge, judge_size
 from hsi_lib.runs.results import Results
 
+CORRECTED = "the interval alone would say more, but it is one of several readings or rivals"
+
 
 def other_row(reading: Reading) -> str | None:
     """The first row that a reading puts in the place of another, which names the reading."""
@@ -40,6 +42,7 @@ def decide(paper: Paper, claim: Claim, results: Results) -> Judgement:
         return Judgement(claim, published, needs=("records with the whole map and analysis that it reads",))
     finding, chosen, shown = judge(margins, bar)
     short = tuple(dict.fromkeys(text for margin in margins[chosen] for text in margin.short))
+    corrected = not short and judge([[shown]], bar)[0] != finding
     return Judgement(
         claim,
         published,
@@ -50,6 +53,6 @@ def decide(paper: Paper, claim: Claim, results: Results) -> Judgement:
         reading=other_row(each[chosen]),
         records=tuple(dict.fromkeys(id_ for row in rows.values() for id_ in row.ids)),
         size=None if bar.gain is None or short else judge_size(bar.gain, shown.leads),
-        differs=(*_our_recipes(paper, each[chosen].values()), *short),
+        differs=(*_our_recipes(paper, each[chosen].values()), *short, *[CORRECTED] * corrected),
         needs=("a rebuild that reaches the printed scores",) * (finding == "inconclusive" and bool(short)),
     )

@@ -35,7 +35,7 @@ def _on_runs(
 ) -> Ranked | None:
     """`on` gives a scene's records, of one protocol and budget."""
     claim, bar = open_.claim, bar_of(paper, open_.claim)
-    wanted = ((row.key, on(row.scene)) for row in reading.values())
+    wanted = ((row.key, on(place.scene)) for place, row in reading.items())
     rows = dict(zip(reading, alike_versions(paper, wanted), strict=True))
     margins = margins_of(paper, claim, rows)
     if not (tried := [margin for margin in margins if len(margin.leads)]):
@@ -46,11 +46,13 @@ def _on_runs(
         differs.append(
             f"without {listed(absent)}" if len(absent) < 3 else f"without {len(absent)} of its rows"
         )
-    if not differs and len(shown.leads) < claim.seeds:
-        differs.append(f"{len(shown.leads)} of {claim.seeds} seeds")
-    differs = differs or [
-        "not the paper's own measure or split" if claim.unsettled else "some runs are missing"
-    ]
+    if not differs and claim.unsettled:
+        differs.append("a measure or a split of ours")
+    elif not differs:
+        few = len(shown.leads) < claim.seeds
+        differs.append(
+            f"{len(shown.leads)} of {claim.seeds} seeds" if few else "not all the runs that decide it"
+        )
     found = replace(
         open_,
         outcome="early evidence",

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from hsi_lib.claims.fidelity import evidence_of, is_in_bf16
 from hsi_lib.claims.formulas import Formula
 from hsi_lib.claims.published import Claim, Paper, Row
-from hsi_lib.claims.rows import follows, results_only
+from hsi_lib.claims.rows import has_its_protocol, results_only
 from hsi_lib.runs.results import Results
 
 if TYPE_CHECKING:
@@ -32,8 +32,12 @@ def places(claim: Claim) -> list[Place]:
 def readings(paper: Paper, claim: Claim, stand_in: str | None = None) -> list[Reading]:
     """In a claim's second reading, each of its rows that has a second reading takes that one, and so on."""
     choices = {place: paper.readings_of(place.key, stand_in or place.scene) for place in places(claim)}
+    scenes = {place: claim.runs_on if place.scene == claim.scene else None for place in choices}
     return [
-        {place: Place(keys[i] if i < len(keys) else keys[0], place.scene) for place, keys in choices.items()}
+        {
+            place: Place(keys[i] if i < len(keys) else keys[0], scenes[place] or place.scene)
+            for place, keys in choices.items()
+        }
         for i in range(max(map(len, choices.values())))
     ]
 
@@ -51,7 +55,8 @@ def published_runs(paper: Paper, place: Place, runs: Iterable["Run"]) -> list["R
         if run.budget == "paper"
         and paper.key_of(run) == place.key
         and not getattr(run.label, "note", "")
-        and follows(paper, run, place.scene)
+        and run.scene_name == place.scene
+        and has_its_protocol(paper, run)
         and evidence_of(run) == "published recipe"
     ]
     return [run for run in own if isinstance(run.label, Row)] or own
@@ -62,10 +67,9 @@ def deciding_row(paper: Paper, place: Place, results: Results, seeds: int) -> Re
     records = {
         run: record
         for run, record in results_only(results.select(budget="paper")).entries
-        if record and run.seed < seeds and paper.key_of(run) == place.key and not is_in_bf16(run, record)
+        if record and run.seed < seeds and paper.key_of(run) == place.key
+        if not run.other_edition and not is_in_bf16(run, record)
     }
-    kinds: dict[str, dict[int, Run]] = {}  # a scene and the table of its spectra are not mixed
-    for run in published_runs(paper, place, records):
-        kinds.setdefault(run.kind, {})[run.seed] = run
-    fullest = max(kinds.values(), key=len, default={})
-    return Results([(run, records[run]) for _, run in sorted(fullest.items())])
+    runs = published_runs(paper, place, records)
+    by_seed = {run.seed: run for run in runs if run.kind == runs[0].kind}  # two settings are never one row
+    return Results([(run, records[run]) for _, run in sorted(by_seed.items())])

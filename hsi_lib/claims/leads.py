@@ -79,8 +79,11 @@ def share_ahead(ours: Sequence[float], theirs: Sequence[float]) -> float:
     return 100 * float(np.mean(np.greater(ours, theirs))) - 50
 
 
-def _tested_f1(scores: Scores) -> list[float]:
-    return list(scores.class_f1[scores.support > 0])
+def _of_classes(record: Record, metric: str) -> list[float]:
+    """The recall or the precision of each tested class, or for any other metric its F1."""
+    scores = record.scores
+    values = getattr(scores, metric if metric in ("recall", "precision") else "class_f1")
+    return list(np.nan_to_num(values[scores.support > 0]))
 
 
 def confusions(scores: Scores) -> dict[Pair, float]:
@@ -127,7 +130,7 @@ def paired_leads(ours: Results, theirs: Results, metric: str, rule: str = "order
     """One lead for each seed that both have. `metric` is anything that `value_of` knows."""
     pairs = _pairs(ours, theirs)
     if rule == "classes":
-        return np.array([share_ahead(_tested_f1(a.scores), _tested_f1(b.scores)) for a, b in pairs])
+        return np.array([share_ahead(_of_classes(a, metric), _of_classes(b, metric)) for a, b in pairs])
     if rule == "confusion":
         # Among so many pairs, one would win by chance. So the other seeds choose the pair that a seed scores.
         gains = [_fewer_confusions(*pair) for pair in pairs]

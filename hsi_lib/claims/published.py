@@ -91,6 +91,7 @@ class Claim(_Strict):
     ]
     table: str | None = None  # None if it rests on a figure or on the text
     scene: str
+    runs_on: str | None = None  # the table of the scene's labelled spectra, if its runs there decide it
     method: str
     over: str | list[str] | None = None
     metric: str = "oa"

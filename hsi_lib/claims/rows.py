@@ -57,11 +57,15 @@ def select_extra(results: Results) -> dict[str, Results]:
     return {run.label: added.select(label=run.label) for run in added.runs}
 
 
+def has_its_protocol(paper: Paper, run: "Run") -> bool:
+    return run.protocol.partition("/")[0] == paper.method
+
+
 def follows(paper: Paper, run: "Run", scene: str) -> bool:
     """Whether a run is on that scene, or on its labelled spectra, under one of the paper's own protocols."""
     return (
         scene in (run.scene_name, whole_scene(run.scene_name))
-        and run.protocol.partition("/")[0] == paper.method
+        and has_its_protocol(paper, run)
         and not run.other_edition
     )
 

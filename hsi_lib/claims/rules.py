@@ -53,6 +53,8 @@ def _under(margins: Sequence[Margin], level: float) -> list[Margin]:
 
 
 def _unless_it_holds(margins: Sequence[Margin], bar: Bar) -> tuple[Finding, Margin]:
+    if not (unclear := [margin for margin in margins if p_above(margin.leads, bar.level) >= LEVEL]):
+        return "inconclusive", closest(margins)  # only a weak loser, or the correction, is in the way
     if lost := [margin for margin in _under(margins, bar.level) if not margin.short_ahead]:
         return "does not hold", closest(lost)
     if bar.gain is not None and (less := [m for m in _under(margins, bar.gain) if not m.short]):
@@ -61,7 +63,7 @@ def _unless_it_holds(margins: Sequence[Margin], bar: Bar) -> tuple[Finding, Marg
         none_lost = all(p_above(m.leads, -bar.tolerance) < LEVEL and not m.short for m in margins)
         if none_lost and (level := _under(margins, bar.tolerance)):
             return "tie", closest(level)
-    return "inconclusive", closest(margins)
+    return "inconclusive", closest(unclear)
 
 
 def judge(readings: Sequence[Sequence[Margin]], bar: Bar) -> tuple[Finding, int, Margin]:

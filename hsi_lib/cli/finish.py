@@ -179,11 +179,18 @@ def finish(
     store = Store(results)
     claims = open_claims(papers or paper_files(), store)
     absent = {name: runs for name, runs in claims.items() if any(run.absent for run in runs)}
-    waiting = {name: runs for name, runs in claims.items() if name not in absent}
+    editions = {run.scene_name for runs in claims.values() for run in runs if run.other_edition}
+    waiting = {
+        name: runs
+        for name, runs in claims.items()
+        if name not in absent and not any(run.scene_name in editions for run in runs)
+    }
     steps = plan(waiting, store, seconds_at_hand)
     print(_describe(steps, seconds_at_hand) if steps else "No claim on the scenes at hand lacks a run.")
     if absent:
         print(_left_out(absent))
+    for scene in sorted(editions):
+        print(f"Left out: the claims on {scene}, since your copy is another edition and cannot decide them.")
     if dry_run or not steps:
         return 0
     sys.stdout.flush()

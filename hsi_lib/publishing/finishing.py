@@ -6,8 +6,7 @@ from functools import cache
 from typing import NamedTuple
 
 from hsi_lib.claims.experiment import Place, published_runs, rows_needed
-from hsi_lib.claims.published import Paper, load_paper, scene_title, whole_scene
-from hsi_lib.data.manifest import scene_names
+from hsi_lib.claims.published import Paper, load_paper, scene_title
 from hsi_lib.errors import HsiError
 from hsi_lib.paths import book_folder
 from hsi_lib.publishing.declared import declared_runs
@@ -33,22 +32,13 @@ class Step(NamedTuple):
         return list(dict.fromkeys(run.scene_name for run in self.runs))
 
 
-def _on_page(page: str, scene: str) -> list[Run]:
-    """A page whose methods read single spectra gets the table of a scene's spectra, where there is one."""
-    runs = declared_runs(page, scene=scene, budget="paper", seeds=1)
-    table = next((name for name in scene_names() if name != scene == whole_scene(name)), None)
-    if table and not any(run.method_type(run.budget, 0, "cpu", **run.settings).spatial for run in runs):
-        return declared_runs(page, scene=table, budget="paper", seeds=1) or runs
-    return runs
-
-
 def deciding_runs(paper: Paper) -> dict[str, list[Run]]:
     """For each claim that training can decide, the runs that do, as the paper's notebooks declare them."""
     pages = [page for page in book_notebooks(book_folder().parent) if page.startswith(f"{paper.method}/")]
 
     @cache
     def declared(scene: str) -> list[Run]:
-        return [run for page in pages for run in _on_page(page, scene)]
+        return [run for page in pages for run in declared_runs(page, scene=scene, budget="paper", seeds=1)]
 
     @cache
     def row(place: Place, seeds: int) -> list[Run]:

@@ -44,15 +44,16 @@ def _lacks(paper: Paper, name: str, results: Results) -> list[str]:
     as_published = name.startswith("Table") or paper.items[name].paper_only
     lacking: dict[str, list[str]] = {}
     for scene, keys in _needs(paper, name).items():
-        own, places = (
-            following(paper, results, scene),
-            [Place(key, scene) for key in keys & paper.names.keys()],
-        )
-        rows = [select_row(paper, own, key) for key, _ in places]
+        own, keys = following(paper, results, scene), keys & paper.names.keys()
+        rows = [select_row(paper, own, key) for key in keys]
         if not rows or not all(row.records for row in rows):
             found = {"runs": True}
         elif as_published:
-            counts = (len(deciding_row(paper, place, own, SEEDS).records) for place in places)
+            tables = {run.scene_name for run in own.runs}  # the scene, or the table of its spectra
+            counts = (
+                max(len(deciding_row(paper, Place(key, table), own, SEEDS).records) for table in tables)
+                for key in keys
+            )
             found = {f"{SEEDS} seeds of the published recipes": min(counts) < SEEDS}
         else:
             found = {

@@ -96,6 +96,20 @@ def full_precision(device: torch.device) -> AbstractContextManager[object]:
     return torch.autocast(device.type, enabled=False) if available else nullcontext()
 
 
+@contextmanager
+def without_tf32() -> Iterator[None]:
+    """Have an NVIDIA GPU multiply in fp32. By default its convolutions round their inputs to 10 bits."""
+    backends = torch.backends.cudnn, torch.backends.cuda.matmul
+    before = [backend.allow_tf32 for backend in backends]
+    try:
+        for backend in backends:
+            backend.allow_tf32 = False
+        yield
+    finally:
+        for backend, allowed in zip(backends, before, strict=True):
+            backend.allow_tf32 = allowed
+
+
 def has_compiler(device: torch.device) -> bool:
     """Whether `torch.compile` has what it needs: Linux, a C++ compiler, Python's headers and, on a GPU, Triton."""
     if device.type == "cuda" and not (

@@ -74,6 +74,8 @@ def test_a_tie_in_a_class_is_no_win():
     results = made_up({"cscn": [mixed(0, 0)], "freenet": [mixed(10, 0)]})
     ours, theirs = (report.select_row(PAPER, results, key) for key in ("cscn", "freenet"))
     assert leads.paired_leads(ours, theirs, "f1", "classes") == pytest.approx([200 / 3 - 50])
+    for metric in ("recall", "precision"):  # each is lower in one class
+        assert leads.paired_leads(ours, theirs, metric, "classes") == pytest.approx([100 / 3 - 50])
 
 
 def test_ties_in_classes_are_not_losses():

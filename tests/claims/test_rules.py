@@ -178,6 +178,7 @@ def test_rule_3_choosing_a_reading_takes_holms_correction_and_refuting_takes_the
 ):
     j = judged(paper_with({}, readings={"new": ["new", "other"]}), {"new": around(85), "other": second})
     assert (j.outcome, j.reading) == (outcome, reading)
+    assert any("one of several" in text for text in j.differs) == (outcome == "inconclusive")
 
 
 def test_rows_are_compared_within_a_reading_and_a_scene_may_have_its_own():
@@ -260,3 +261,18 @@ def test_early_evidence_is_counted_apart():
 def test_the_one_sided_test_agrees_with_the_interval(values, level):
     low, _ = interval(np.array(values))
     assert abs(low - level) < 1e-6 or (p_above(np.array(values), level) < 0.025) == (low > level)
+
+
+def test_rule_4_a_weak_rival_does_not_turn_a_win_into_a_smaller_gain():
+    rows = {"new": around(89), "old": [87] * 5, "older": [86] * 5}
+    assert [judged(BEST, rows | {"oldest": [oa] * 5}).outcome for oa in (85, 80)] == ["holds", "inconclusive"]
+
+
+def test_a_claim_is_decided_on_the_image_or_on_its_spectra_and_never_on_whichever_has_records():
+    table, image = ({"scene": scene} for scene in ("ksc_spectra", "ksc"))
+    for claim, outcome in (({"runs_on": "ksc_spectra"}, "holds"), ({}, "does not hold")):
+        paper = paper_with({"scene": "ksc", "table": None, "published": "90"} | claim)
+        both = records(paper, {"new": around(91)}, **table) + records(paper, {"new": around(80)}, **image)
+        assert report.ledger(paper, both)[0].outcome == outcome
+        other = records(paper, {"new": around(85)}, **(image if claim else table))
+        assert report.ledger(paper, other)[0].outcome == "early evidence"

@@ -137,6 +137,14 @@ def test_bad_input_is_refused(words, message, small_book, command):
     assert status == 2 and message in err and not small_book.folders()
 
 
+def test_another_edition_of_a_scene_is_left_out(small_book, command, monkeypatch):
+    monkeypatch.setattr(hsi.Run, "other_edition", property(lambda run: run.scene_name == "indian_pines"))
+    status, out, _ = command("finish")
+    assert (
+        status == 0 and "indian_pines, since your copy is another edition" in out and not small_book.folders()
+    )
+
+
 def test_a_row_that_no_notebook_declares_as_published_is_named(small_book, command, tmp_path):
     (tmp_path / "book/published/symae.yml").write_text(yaml.safe_dump(SMALL | {"options": {}}))
     status, _, err = command("finish", "--dry-run")

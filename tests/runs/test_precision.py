@@ -3,6 +3,7 @@
 import json
 
 import pytest
+import torch
 
 import hsi_lib as hsi
 from hsi_lib.models.base import network
@@ -43,3 +44,12 @@ def test_a_published_recipe_that_took_bf16_unasked_opens_and_is_trained_again(mo
     assert [record["precision"] for record in hsi.lookup(runs, tmp_path)] == ["bf16"]
     assert [record["precision"] for record in hsi.collect(runs, "cpu", tmp_path)] == ["fp32"]
     assert len(list((tmp_path / ".work/replaced").iterdir())) == 1
+
+
+@pytest.mark.parametrize(("budget", "allowed"), [("paper", False), ("laptop", True)])
+def test_fp32_on_a_gpu_is_not_tf32(budget, allowed):
+    model = hsi.create_method("cscn", budget, device="cpu")
+    model.device = torch.device("cuda")
+    with model.running():
+        assert torch.backends.cudnn.allow_tf32 == allowed
+    assert torch.backends.cudnn.allow_tf32

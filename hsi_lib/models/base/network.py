@@ -20,7 +20,7 @@ from hsi_lib.models.base.method import Method
 from hsi_lib.models.base.options import Idle, Options
 from hsi_lib.models.base.task import Task
 from hsi_lib.models.layers.tuned.native.library import kernels
-from hsi_lib.training.device import has_compiler, has_fast_bf16, keep_freed_memory
+from hsi_lib.training.device import has_compiler, has_fast_bf16, keep_freed_memory, without_tf32
 from hsi_lib.training.memory import naming_what_to_lower
 from hsi_lib.training.mps import avoiding_faults
 from hsi_lib.training.optimise import OptimiserName, ScheduleName, make_optimiser, rate_factor
@@ -119,6 +119,7 @@ class NetworkMethod(Method):
         with (
             naming_what_to_lower(self.name, self.options, self.device),
             avoiding_faults(self.device),
+            without_tf32() if self.device.type == "cuda" and self.precision == "fp32" else nullcontext(),
             keep_freed_memory() if self.tuned else nullcontext(),
             kernels(self.tuned and self.device.type == "cpu"),
         ):
