@@ -128,8 +128,8 @@ class Batch:
                     f"The record of {run} has only the labelled pixels. It is trained again, to map them all."
                 )
                 self.listener({"event": "note", "text": text})
-            elif self.store.has_wrong_precision(run):
-                text = f"The record of {run} was trained in bf16. It is trained again, in fp32."
+            elif fault := self.store.outdated(run):
+                text = f"The record of {run} {fault}. It is trained again."
                 self.listener({"event": "note", "text": text})
             self.listener({"event": "started", "run": run.id, "label": repr(run)})
             self.executor.start(run, device, self.store)

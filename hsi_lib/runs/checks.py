@@ -4,6 +4,7 @@ import json
 import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
+from copy import copy
 from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,6 +14,7 @@ import numpy as np
 from hsi_lib.data.editions import known_fingerprint
 from hsi_lib.data.loading import load_scene
 from hsi_lib.data.manifest import book_entry, scene_names
+from hsi_lib.data.pixels import Pixels
 from hsi_lib.data.protocols import Protocol, get_protocol
 from hsi_lib.data.scene import Scene
 from hsi_lib.data.splits import TEST
@@ -197,15 +199,42 @@ def _of_counts(record: Record, prediction: np.ndarray, role: np.ndarray) -> Faul
 _ROLES: dict[str, str] = {}  # the hash of each split that was drawn, since many records share one
 
 
+@lru_cache(maxsize=4)
+def _with_declared_gaps(scene: Scene) -> Scene:
+    """The scene as it was for a record without the field `no_data`: only what its file declares is no data."""
+    twin = copy(scene)
+    vars(twin)["no_data"] = Pixels(scene.cube).no_data().reshape(scene.labels.shape)
+    return twin
+
+
+def took_fills_for_data(record: Record, scene: Scene) -> bool:
+    return "no_data" not in record.fields and bool(
+        (scene.no_data != _with_declared_gaps(scene).no_data).any()
+    )
+
+
+def _has_its_split(record: Record, role: np.ndarray, scene: Scene) -> bool:
+    rule = Protocol(**record["rule"])
+    if (
+        key := digest([scene.fingerprint, "no_data" in record.fields, rule.settings, record["seed"]])
+    ) not in _ROLES:
+        try:
+            _ROLES[key] = digest(rule.split(scene, record["seed"]).role.astype(np.uint8).tobytes())
+        except HsiError:  # counts that a class cannot meet, which were cut to its size for such a record
+            if "no_data" in record.fields or rule.settings["rule"] not in ("counts", "some_classes"):
+                raise
+            return True
+    return digest(role.astype(np.uint8).tobytes()) == _ROLES[key]
+
+
 def _of_labels(record: Record, prediction: np.ndarray, role: np.ndarray, scene: Scene) -> Faults:
     if role.shape != scene.labels.shape:
         yield "the maps do not have the scene's shape"
     if record["synthetic"] != scene.synthetic:
         yield "it is wrong about whether its scene is synthetic"
-    if (key := digest([scene.fingerprint, record["rule"], record["seed"]])) not in _ROLES:
-        split = Protocol(**record["rule"]).split(scene, record["seed"])
-        _ROLES[key] = digest(split.role.astype(np.uint8).tobytes())
-    if digest(role.astype(np.uint8).tobytes()) != _ROLES[key]:
+    if took_fills_for_data(record, scene):
+        scene = _with_declared_gaps(scene)
+    if not _has_its_split(record, role, scene):
         yield "the roles are not those that its protocol and seed give"
     again = scored(prediction, role, scene.labels, "by_distance" in record.fields)
     for field, words in SCORED.items():

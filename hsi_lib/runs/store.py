@@ -16,7 +16,7 @@ from hsi_lib.errors import HsiError
 from hsi_lib.files import atomic
 from hsi_lib.metrics import METRICS
 from hsi_lib.paths import results_folder
-from hsi_lib.runs.checks import departures, read_checked, scene_at_hand
+from hsi_lib.runs.checks import departures, read_checked, scene_at_hand, took_fills_for_data
 from hsi_lib.runs.record import DamagedRecordError, Files, Record
 from hsi_lib.runs.repeats import refuse_repeats
 
@@ -91,23 +91,24 @@ class Store:
                 return Record.read(folder).mapped != "all"
         return False
 
-    def has_wrong_precision(self, run: "Run") -> bool:
-        """Whether the run is a published recipe, which is in fp32, and its record was trained in bf16 unasked.
+    def outdated(self, run: "Run") -> str | None:
+        """What is wrong with the run's record, if an earlier release made it in a way that this one does not.
 
-        Such a record is still read, and counts as early evidence until the run is trained again.
+        Such a record is still read until the run is trained again.
         """
         with suppress(DamagedRecordError):
-            if (
-                run.budget == "paper"
-                and run.settings.get("precision") == "auto"
-                and (folder := self.locate(run))
-            ):
-                return Record.read(folder).fields.get("precision") == "bf16"
-        return False
+            if folder := self.locate(run):
+                record = Record.read(folder)
+                unasked = run.budget == "paper" and run.settings.get("precision") == "auto"
+                if unasked and record["precision"] == "bf16":
+                    return "was trained in bf16, and the published recipe is in fp32"
+                if run.scene and took_fills_for_data(record, run.scene):
+                    return "took the scene's fill values for measurements"
+        return None
 
     def is_done(self, run: "Run") -> bool:
         """Whether the run has a record that training it again would not improve on."""
-        return self.find(run) is not None and not self.has_wrong_precision(run)
+        return self.find(run) is not None and not self.outdated(run)
 
     def claim(self, run: "Run") -> BaseFileLock | None:
         """The right to train a run, unless another process has it. The system frees it if the holder dies."""
@@ -130,7 +131,7 @@ class Store:
                 (draft / name).write_bytes(data)
             if not _is_of(Record.read(draft), run):
                 raise HsiError(f"The record that came back is not of {run}: it was trained by other code.")
-            if self.has_too_little(run) or self.has_wrong_precision(run):
+            if self.has_too_little(run) or self.outdated(run):
                 self.set_aside(run, "replaced")
         try:
             record = read_checked(self.folder_of(run), lambda _: run.scene)

@@ -102,6 +102,7 @@ def train(run: Run, trainer: Trainer, device: str = "auto", threads: int | None 
         **({"mapped": "labelled", "mapped_share": mapped_share(run)} if labelled_only else {}),
         "fingerprint": scene.fingerprint,
         "synthetic": scene.synthetic,
+        "no_data": int(scene.no_data.sum()),
         "parameters": method.n_parameters,
         "workload": method.workload(split.sizes[0], Pixels(scene.cube).grid),
         "measures": method.measures(),

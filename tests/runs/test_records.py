@@ -9,10 +9,11 @@ from conftest import ROOT
 from made_up_records import rewrite, write_record
 
 import hsi_lib as hsi
+from hsi_lib.data import splits
 from hsi_lib.data.manifest import book_entry
 from hsi_lib.models.baselines.svm import SVM, SVMOptions
 from hsi_lib.models.registry import method_class
-from hsi_lib.runs.checks import book_method_of
+from hsi_lib.runs.checks import book_method_of, read_checked
 
 SHIPPED = ROOT / "book" / "results"
 
@@ -151,3 +152,27 @@ def test_verify_counts_the_map_of_a_contributed_record_whose_scene_is_absent(com
     rewrite(record, maps={"prediction": np.ones_like(record.prediction)})
     status, _, err = command("verify", "--results", tmp_path)
     assert status == 1 and "the map's number of test pixels" in err
+
+
+def test_a_record_that_took_fills_for_data_still_opens_and_is_trained_again(tmp_path):
+    clean = hsi.synthetic_scene()
+    cube = clean.cube.astype(np.float32)
+    cube[:6] = -9999
+    scene, as_it_was = (hsi.Scene("margins", cube, clean.labels) for _ in range(2))
+    vars(as_it_was)["no_data"] = np.zeros_like(scene.no_data)
+    store = hsi.Store(tmp_path)
+    rewrite(write_record(store, svm_run(scene=as_it_was), no_data=0), without=["no_data"])
+    (old,) = hsi.lookup([svm_run(scene=scene)], tmp_path)
+    (new,) = hsi.collect([svm_run(scene=scene)], results=tmp_path)
+    assert new["id"] == old["id"] and new["pixels"]["test"] < old["pixels"]["test"] and not new.role[:6].any()
+    assert len(list((tmp_path / ".work/replaced").iterdir())) == 1 and store.is_done(svm_run(scene=scene))
+
+
+def test_a_record_whose_counts_were_cut_to_a_class_still_opens(tmp_path, monkeypatch):
+    scene = hsi.synthetic_scene()
+    run = svm_run(protocol=hsi.Protocol("counts", train=[10**6] + [5] * (scene.n_classes - 1)))
+    with monkeypatch.context() as earlier:
+        earlier.setattr(splits, "_counted", lambda own, n, seed: splits._draw(own, lambda c, _: n[c], seed))
+        earlier.setattr("hsi_lib.runs.checks._ROLES", {})
+        record = write_record(hsi.Store(tmp_path), run)
+    assert read_checked(record.folder, afresh=True)["id"] == run.id
