@@ -154,14 +154,16 @@ def test_verify_counts_the_map_of_a_contributed_record_whose_scene_is_absent(com
     assert status == 1 and "the map's number of test pixels" in err
 
 
-def test_a_record_that_took_fills_for_data_still_opens_and_is_trained_again(tmp_path):
+def test_a_record_that_took_fills_for_data_still_opens_and_is_trained_again(tmp_path, monkeypatch):
     clean = hsi.synthetic_scene()
     cube = clean.cube.astype(np.float32)
     cube[:6] = -9999
     scene, as_it_was = (hsi.Scene("margins", cube, clean.labels) for _ in range(2))
     vars(as_it_was)["no_data"] = np.zeros_like(scene.no_data)
     store = hsi.Store(tmp_path)
-    rewrite(write_record(store, svm_run(scene=as_it_was), no_data=0), without=["no_data"])
+    with monkeypatch.context() as earlier:
+        earlier.setattr("hsi_lib.runs.checks._ROLES", {})
+        rewrite(write_record(store, svm_run(scene=as_it_was), no_data=0), without=["no_data"])
     (old,) = hsi.lookup([svm_run(scene=scene)], tmp_path)
     (new,) = hsi.collect([svm_run(scene=scene)], results=tmp_path)
     assert new["id"] == old["id"] and new["pixels"]["test"] < old["pixels"]["test"] and not new.role[:6].any()
