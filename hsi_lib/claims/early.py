@@ -48,10 +48,11 @@ def _on_runs(
         )
     if not differs and claim.unsettled:
         differs.append("a measure or a split of ours")
+    elif not differs and len(shown.leads) < claim.seeds:
+        differs.append(f"{len(shown.leads)} of {claim.seeds} seeds")
     elif not differs:
-        few = len(shown.leads) < claim.seeds
         differs.append(
-            f"{len(shown.leads)} of {claim.seeds} seeds" if few else "not all the runs that decide it"
+            "other readings lack runs" if readings(paper, claim)[1:] else "some of its runs are missing"
         )
     found = replace(
         open_,

@@ -31,24 +31,27 @@ LEAD_VERBS = {
 EARLY_VERBS = {**LEAD_VERBS, "holds": "{} scores above {}", "does not hold": "{} scores below {}"}
 
 
-def _verb(j: Judgement) -> str | None:
-    """How an accuracy stands to the printed one. Early evidence has none."""
+def _wording(j: Judgement) -> tuple[str, str | None]:
+    """What kind of runs an accuracy is from, and how it stands to the printed one. Early evidence has no such verb."""
+    if not j.has_verdict:
+        as_published = j.evidence == "published recipe"
+        return "with the published recipe, but no verdict yet" if as_published else "in early runs", None
     reached = j.outcome == "holds" and (j.mean or 0) >= float(j.published)
-    return "reaches" if reached else ACCURACY_VERBS.get(j.outcome)
+    return "trained as published", "reaches" if reached else ACCURACY_VERBS[j.outcome]
 
 
 def _accuracies(tested: list[Judgement], subject: str) -> list[str]:
     """What became of each published OA that has runs. Those that fared alike share a sentence."""
     sentences: list[str] = []
-    for verb, alike in groupby(sorted(tested, key=lambda j: not j.has_verdict), _verb):
+    for (how, verb), alike in groupby(sorted(tested, key=lambda j: not j.has_verdict), _wording):
         it = "it" if sentences else subject
         scores = [(for_markdown(scene_title(j.claim.scene)), f"{j.mean:.2f}%", j.published) for j in alike]
         if verb:
             where = listed(f"on {scene} ({ours} against {printed}%)" for scene, ours, printed in scores)
-            sentences.append(f"trained as published, {it} {verb} the paper's accuracy {where}")
+            sentences.append(f"{how}, {it} {verb} the paper's accuracy {where}")
         else:
             where = listed(f"{ours} on {scene} (the paper has {printed}%)" for scene, ours, printed in scores)
-            sentences.append(f"in early runs, {it} scores {where}")
+            sentences.append(f"{how}, {it} scores {where}")
     return sentences or [f"we have not run {subject} on its paper's scenes"]
 
 

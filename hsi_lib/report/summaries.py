@@ -95,7 +95,11 @@ def _in_brief(j: Judgement) -> str:
     parts += [f"95% interval {our_interval(j, ' to ')}"] if j.interval else []
     parts += [f"{j.seeds} seed{'s' * (j.seeds > 1)}"] if j.budget != MEASURED else []
     badge = f'<span class="verdict {VERDICT_STYLES[j.outcome]}">**{j.outcome}:**</span>'
-    about = f"{for_markdown(j.claim.text)} ({j.claim.id}: {', '.join(parts)})"
+    notes = [
+        ", ".join(parts),
+        *map(for_markdown, j.differs[bool(j.stand_in) :]),
+    ]  # a heading names a stand-in
+    about = f"{for_markdown(j.claim.text)} ({j.claim.id}: {'; '.join(notes)})"
     return f"- {badge if j.has_verdict else f'*leans {j.leans}:*'} {about}."
 
 
@@ -144,9 +148,7 @@ def summary(
         settings.setdefault(f"{'Verdicts' if j.has_verdict else 'Early evidence'} on {where}", []).append(j)
     parts = [NOT_RESULTS] * any(not record.is_result for record in results)
     for setting, own in settings.items():
-        ways = [way for j in own if not j.has_verdict for way in j.differs]
-        shared = [way for way in dict.fromkeys(ways) if ways.count(way) == len(own) and "another" not in way]
-        parts += [f"**{setting}**" + (f", with {listed(shared)}:" if shared else ":"), _items(own)]
+        parts += [f"**{setting}:**", _items(own)]
     if untried := [j.claim for j in judgements if not j.seeds]:
         about = ("the full recipes" if claim.paper_only else scene_title(claim.scene) for claim in untried)
         names = list(map(for_markdown, dict.fromkeys(about)))

@@ -15,6 +15,7 @@ import hsi_lib as hsi
 from hsi_lib.claims.published import load_paper, paper_files
 from hsi_lib.models.baselines.knn import KNN
 from hsi_lib.publishing import finishing
+from hsi_lib.publishing.kernel import Execution
 from hsi_lib.publishing.notebooks import book_notebooks
 
 SMALL = {
@@ -135,6 +136,18 @@ def test_a_run_that_fails_is_named_and_costs_only_its_claims(small_book, command
 def test_bad_input_is_refused(words, message, small_book, command):
     status, _, err = command("finish", *words)
     assert status == 2 and message in err and not small_book.folders()
+
+
+def test_the_whole_book_from_scratch_trains_the_further_runs_that_it_shows(
+    small_book, command, tmp_path, monkeypatch
+):
+    shown = hsi.collect(hsi.declared_runs("symae/comparison", budget="paper", seeds=1))
+    monkeypatch.setattr(
+        "hsi_lib.publishing.runner.execute_job", lambda *_, **__: Execution(nbformat.v4.new_notebook())
+    )
+    status, out, _ = command("run", "--results", tmp_path / "new")
+    assert status == 0 and "Trained 2 runs" in out
+    assert {record["id"] for record in hsi.Store(tmp_path / "new")} == set(shown.ids)
 
 
 def test_another_edition_of_a_scene_is_left_out(small_book, command, monkeypatch):

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 METADATA_KEY = "hsi_book_table"  # where an executed notebook keeps the table as data
 SHORT = 14  # characters of a cell that is kept on one line
+LONG = 50  # characters of a cell that would be too tall in a narrow column
 VERDICT_STYLES = {
     "holds": "holds",
     "does not hold": "fails",
@@ -141,6 +142,7 @@ class Table:
                 content = f'<span class="verdict {VERDICT_STYLES[text]}">{content}</span>'
             one_line = len(text) <= SHORT or (right and not re.search("[a-z]{4}", text))  # words may wrap
             wrap = ";white-space:nowrap" if tag == "td" and one_line else ""
+            wrap += ";min-width:12em" * (len(text) > LONG)
             return f'<{tag} style="text-align:{"right" if right else "left"}{wrap}">{content}</{tag}>'
 
         head, *body = (
