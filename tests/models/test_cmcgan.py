@@ -233,7 +233,8 @@ def test_a_collapse_to_chance_is_reported(tiny_scene, tiny_split, monkeypatch):
     monkeypatch.setattr(cmcgan, "STEPS_TO_LEARN", 2)
     model = hsi.create_method("cmcgan", "smoke")
     with pytest.raises(DivergedError, match="coarse discriminator is at chance"):
-        model.fit(np.ones_like(tiny_scene.cube), tiny_split.train_labels, trainer=Trainer())
+        one_spectrum = np.broadcast_to(np.arange(1.0, 13), tiny_scene.cube.shape)
+        model.fit(one_spectrum, tiny_split.train_labels, trainer=Trainer())
     with pytest.raises(HsiError, match="not been trained"):
         model.predict(tiny_scene.cube)
 

@@ -142,7 +142,7 @@ def test_datasets_of_one_scene_share_classes_and_scaling_and_have_no_nan():
 
 def test_a_dataset_refuses_bad_input(tiny_scene):
     labels = tiny_scene.labels
-    table = hsi.Scene("table", tiny_scene.cube[0], labels[0])
+    table = hsi.Scene("table", tiny_scene.cube[0], labels[0] + 1)
     for arguments, options, message in [
         ((tiny_scene.cube, labels), {}, r"hsi\.Scene"),
         ((tiny_scene, labels.T), {}, "transpose"),
