@@ -38,7 +38,7 @@ def measure_and_store(paper: Paper) -> None:
         return
     project_root()  # an installed book is not written to
     entry, names = get_entry(claims[0].scene), dict.fromkeys(k for c in claims for k in (*c.rivals, c.method))
-    found = measure_costs(names, entry.shape[-1], len(entry.classes), repeats=20)
+    found = measure_costs(list(names), entry.shape[-1], len(entry.classes), repeats=20)
     costs = {
         key: {kind: values.round(6).tolist() for kind, values in own.items()} for key, own in found.items()
     }

@@ -1,5 +1,7 @@
 """The kinds of claim, and their tables, on records made up to have a known answer."""
 
+import json
+
 import numpy as np
 import pytest
 from made_up import PAPER, made_up
@@ -219,3 +221,19 @@ def test_an_accuracy_takes_its_early_evidence_from_the_row_with_the_papers_loss(
     )
     results = made_up({"cmcgan": [97, 97], "matched": [95, 95]}, "cmcgan", paper=paper, variants=variants)
     assert judged(paper, "C1", results).mean == 95 == report.headline_runs(paper, results).percent().mean()
+
+
+def test_the_command_measures_the_costs_that_the_claims_compare(command, tmp_path, monkeypatch):
+    (tmp_path / "book/published").mkdir(parents=True)
+    (tmp_path / "book/_toc.yml").touch()
+    claim = {"id": "C1", "text": "", "rule": "cost", "scene": "indian_pines", "metric": "parameters"}
+    paper = {"method": "mine", "title": "", "names": {"hu_cnn": "A", "cnn1d": "B"}, "tables": {}}
+    paper["claims"] = [claim | {"method": "hu_cnn", "over": "cnn1d"}]
+    (tmp_path / "book/published/mine.yml").write_text(json.dumps(paper))
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("hsi_lib.publishing.declared.recorded_runs", lambda *_: Results([]))
+    (row,) = json.loads(command("claims", "--measure", "--json")[1])
+    costs = report.stored_costs(report.load_paper("mine"))
+    assert row["ours"] == pytest.approx(
+        100 * (costs["hu_cnn"]["parameters"][0] / costs["cnn1d"]["parameters"][0] - 1)
+    )

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from conftest import ROOT
+from conftest import FROZEN, ROOT
 from made_up_records import rewrite
 
 import hsi_lib as hsi
@@ -124,7 +124,7 @@ def test_figures_tables_and_claims_do_not_take_it_for_whole(partial, whole):
 
 def test_a_table_of_prediction_times_marks_the_rows():
     paper = report.load_paper("cmcgan")
-    found = hsi.recorded_runs("cmcgan/comparison").select(scene="indian_pines", budget="laptop")
+    found = hsi.recorded_runs("cmcgan/comparison", FROZEN).select(scene="indian_pines", budget="laptop")
     entries = [
         (run, replace(record, fields=record.fields | {"mapped": "labelled"}))
         if run.method == "cmcgan"
