@@ -99,7 +99,7 @@ def full_precision(device: torch.device) -> AbstractContextManager[object]:
 @contextmanager
 def without_tf32() -> Iterator[None]:
     """Have an NVIDIA GPU multiply in fp32. By default its convolutions round their inputs to 10 bits."""
-    backends = torch.backends.cudnn, torch.backends.cuda.matmul
+    backends: tuple[Any, ...] = torch.backends.cudnn, torch.backends.cuda.matmul
     before = [backend.allow_tf32 for backend in backends]
     try:
         for backend in backends:
