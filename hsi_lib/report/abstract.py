@@ -19,7 +19,7 @@ from hsi_lib.runs.results import Results
 ACCURACY_VERBS = {
     "holds": "comes close to",
     "does not hold": "falls short of",
-    "inconclusive": "may or may not reach",
+    "inconclusive": "neither clearly matches nor clearly misses",
 }
 LEAD_VERBS = {
     "holds": "{} beats {}",

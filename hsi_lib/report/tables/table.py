@@ -142,7 +142,7 @@ class Table:
                 content = f'<span class="verdict {VERDICT_STYLES[text]}">{content}</span>'
             one_line = len(text) <= SHORT or (right and not re.search("[a-z]{4}", text))  # words may wrap
             wrap = ";white-space:nowrap" if tag == "td" and one_line else ""
-            wrap += ";min-width:12em" * (len(text) > LONG)
+            wrap += ";min-width:9em" * (len(text) > LONG)
             return f'<{tag} style="text-align:{"right" if right else "left"}{wrap}">{content}</{tag}>'
 
         head, *body = (
