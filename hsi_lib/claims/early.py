@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from typing import TYPE_CHECKING, Any, get_args
 
 import numpy as np
@@ -88,7 +88,7 @@ class EarlyEvidence:
 
     def _sources(self, claim: Claim) -> Iterator[tuple[Callable[[str], Results], str | None]]:
         for budget in ("paper",) if claim.paper_only else ("paper", "laptop"):
-            yield (lambda scene, budget=budget: self.on(budget, scene)), None  # type: ignore[misc]
+            yield partial(self.on, budget), None
         for runs in self.settings:
             if _may_stand_in(self.paper, claim, runs.runs[0]):
                 yield (lambda _, runs=runs: runs), runs.runs[0].scene_name  # type: ignore[misc]

@@ -27,6 +27,11 @@ def _parameters(pairs: list[tuple[str, str]] | None, **flags: Any) -> dict[str, 
     return given
 
 
+def check_cluster(jobs: int | None, scheduler: str | None) -> None:
+    if jobs and scheduler:
+        raise HsiError("--jobs starts a cluster and --scheduler uses a running one: give one of the two.")
+
+
 def init(folder: Path, /) -> None:
     """Copy the book, with its records, out of the installed package.
 
@@ -100,8 +105,7 @@ def run(
     from hsi_lib.paths import find_project, project_root
     from hsi_lib.publishing.jobs import check_names, further_jobs, make_jobs, read_parameter_sets
 
-    if jobs and scheduler:
-        raise HsiError("--jobs starts a cluster and --scheduler uses a running one: give one of the two.")
+    check_cluster(jobs, scheduler)
     if measure and scheduler:
         raise HsiError(
             "--measure times this machine, not a cluster: run it on a worker's, without --scheduler."

@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from hsi_lib.cli.book import Count
+from hsi_lib.cli.book import Count, check_cluster
 from hsi_lib.errors import HsiError
 
 if TYPE_CHECKING:
@@ -150,7 +150,7 @@ def finish(
     jobs
         Train on a local cluster of this many workers, which share the cores or take a GPU each.
     scheduler
-        Train on the running Dask cluster at this address.
+        Train on the running Dask cluster at this tls:// address, with the certificates of Dask's configuration.
     threads
         CPU threads for each run.
     dry_run
@@ -158,8 +158,7 @@ def finish(
     """
     if hours is not None and not 0 < hours < math.inf:
         raise HsiError(f"--hours is a number above 0, not {hours:g}.")
-    if jobs and scheduler:
-        raise HsiError("--jobs starts a cluster and --scheduler uses a running one: give one of the two.")
+    check_cluster(jobs, scheduler)
     seconds = 3600 * (hours or math.inf)
     deadline = time.monotonic() + seconds
 
@@ -168,6 +167,7 @@ def finish(
     from hsi_lib.claims.published import paper_files
     from hsi_lib.progress import Display
     from hsi_lib.publishing.finishing import open_claims, plan
+    from hsi_lib.publishing.runner import Runner
     from hsi_lib.runs.batch import announce
     from hsi_lib.runs.experiment import train_runs
     from hsi_lib.runs.store import Store
@@ -195,19 +195,13 @@ def finish(
         return 0
     sys.stdout.flush()
     runs, display = [run for step in steps for run in step.runs], Display(deadline)
-    failures = []
-
-    def listener(event: dict) -> None:
-        if event["event"] == "failed":
-            failures.append(f"{event['label']}: {event['text'].removeprefix('FAILED. ')}")
-        display(event)
-
+    listener = Runner([], store.folder, display)  # it notes the failures
     with _time_limit(deadline - time.monotonic()) as over:
         announce(runs, store, display)
         train_runs([(run, device) for run in runs], store, listener, jobs, scheduler, threads)
     display.clear()
     print("\nThe time is up. " * over.is_set() + _report(waiting, store))
-    if failures:
+    if failures := listener.failures.values():
         print(
             f"{len(failures)} failed, and the next call tries them again:",
             *failures,
