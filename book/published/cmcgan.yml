@@ -71,6 +71,7 @@ names:
   co_all_bands: coGAN, on all bands
   u_co_all_bands: u-coGAN, on all bands
   c_co_all_bands: c-coGAN, on all bands
+  plain_all_bands: No generators, on all bands
   tau_1_all_bands: τ = 0.1, on all bands
   tau_3_all_bands: τ = 0.3, on all bands
   tau_7_all_bands: τ = 0.7, on all bands
@@ -96,6 +97,7 @@ readings:
   co: [co, co_all_bands]
   u_co: [u_co, u_co_all_bands]
   c_co: [c_co, c_co_all_bands]
+  plain: [plain, plain_all_bands]
   tau_1: [tau_1, tau_1_all_bands]
   tau_3: [tau_3, tau_3_all_bands]
   tau_7: [tau_7, tau_7_all_bands]

@@ -408,7 +408,7 @@ claims:
   - {id: C25, rule: ordering, table: VIII, scene: whu_ohs, method: cscn, metric: f1,
      text: The first derivative beats the second in the full model, over: full_second}
   - {id: C26, rule: ordering, table: IX, scene: whu_ohs, method: dual, metric: f1,
-     text: Separate encoders beat a shared one and concatenation, over: [shared, concatenated]}
+     text: Separate encoders beat a shared one and concatenation, over: [shared, concatenated], first_reading: true}
   - {id: C27, rule: ordering, table: X, scene: whu_ohs, method: cscn, metric: f1,
      text: A loss weight of 1 is best, over: [weight_half, weight_2, weight_3]}
   - {id: C28, rule: ordering, table: XI, scene: whu_ohs, method: cscn, metric: f1,

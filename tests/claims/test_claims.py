@@ -248,9 +248,10 @@ def test_the_command_measures_the_costs_that_the_claims_compare(command, tmp_pat
     )
 
 
-def test_a_reading_that_changes_one_side_alone_is_kept_out_of_a_comparison():
-    rows = {"dual": [62, 63.1], "mean": [70, 71.2], "dual_second": [60, 61]}
-    assert stand_in("C24", rows).mean == pytest.approx(2.05)
+@pytest.mark.parametrize(("claim", "rival"), {"C24": "dual_second", "C26": "shared"}.items())
+def test_a_reading_that_changes_one_side_alone_is_kept_out_of_a_comparison(claim, rival):
+    rows = {"dual": [62, 63.1], "mean": [70, 71.2], rival: [60, 61]}
+    assert stand_in(claim, rows).mean == pytest.approx(2.05)
 
 
 def test_a_table_of_a_scenes_spectra_is_no_other_reading():

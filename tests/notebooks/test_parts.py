@@ -1,6 +1,7 @@
 """The papers' experiments as their notebooks declare them, and `hsi-book status`."""
 
 import json
+from functools import cache
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from made_up_records import write_record
 
 import hsi_lib as hsi
 from hsi_lib import report
+from hsi_lib.claims.experiment import published_runs, readings
 from hsi_lib.claims.fidelity import evidence_of
 from hsi_lib.claims.rows import follows
 from hsi_lib.data.manifest import book_entry, get_entry
@@ -72,6 +74,30 @@ def test_each_experiment_runs_with_its_scenes_bands_and_classes(name, scene):
         model = hsi.create_method(run.method, "smoke", device="cpu", **run.settings)
         model.fit(cube, labels, trainer=Trainer(limit=1))
         assert model.n_classes == len(entry.classes) and model.predict(cube[..., :3, :3, :]).all()
+
+
+@pytest.mark.parametrize(
+    ("name", "scene"),
+    {"camhsnet": "indian_pines", "cmcgan": "indian_pines", "lgsf": "pavia_university"}.items(),
+)
+def test_a_reading_changes_all_variants_of_a_network_alike(name, scene):
+    """Or else a lead could be that of the reading, such as all bands over 10 components."""
+    paper, runs = PAPERS[name], declared(name, scene, "paper")
+
+    @cache
+    def run_of(place):
+        return published_runs(paper, place._replace(scene=scene), runs)[0]
+
+    for claim in (c for c in (*paper.claims, *paper.main_tests) if c.scene == scene and not c.beyond_runs):
+        first, *others = readings(paper, claim)
+        for reading in others:
+            changed = {}
+            for place, row in reading.items():
+                before, after = run_of(first[place]), run_of(row)
+                changes = {
+                    key: value for key, value in after.settings.items() if value != before.settings[key]
+                }
+                assert changed.setdefault(after.method, changes) == changes, (claim.id, row.key)
 
 
 def states(command, paper, results):
