@@ -217,6 +217,11 @@ class Paper(_Strict):
         """The rows that stand for a row on a scene, one for each reading of the paper."""
         return self.readings.get(f"{key}@{whole_scene(scene)}") or self.readings.get(key, [key])
 
+    def printed_key(self, run: "Run") -> str:
+        """The row whose printed scores a run aims at: its own, or the one that it is a further reading of."""
+        key = self.key_of(run) or run.method
+        return next((row for row in self.names if key in self.readings_of(row, run.scene_name)[1:]), key)
+
     def second_reading(self, variants: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
         """For each (method, options) whose row has a second entry in `readings`, that row, with `changes` made."""
         return {

@@ -124,5 +124,5 @@ def comparable(paper: Paper, group: Results) -> dict[str, float]:
         or run.other_edition
     ):
         return {}
-    printed = paper.printed(run.scene_name, paper.key_of(run) or run.method)
+    printed = paper.printed(run.scene_name, paper.printed_key(run))
     return printed if "oa" in printed else {}

@@ -14,10 +14,11 @@ from hsi_lib.runs.results import Results
 def shortfalls(paper: Paper, results: Results, bold: bool = True) -> Markdown:
     """Which baselines end far under their published OA, so that a lead over them decides nothing.
 
-    With `bold`, the first sentence stands out.
+    A baseline counts once, in its first reading. With `bold`, the first sentence stands out.
     """
     groups = results.without(paper.method).groups()
-    baselines = [group for group in groups if group.records and paper.key_of(group.runs[0]) in paper.names]
+    firsts = (group for group in groups if paper.key_of(group.runs[0]) == paper.printed_key(group.runs[0]))
+    baselines = [group for group in firsts if group.records and paper.key_of(group.runs[0]) in paper.names]
     printed = [(group, comparable(paper, group).get("oa")) for group in baselines]
     gaps = {for_markdown(row_label(group)): group.percent().mean() - oa for group, oa in printed if oa}
     sentences = []

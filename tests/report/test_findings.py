@@ -108,6 +108,24 @@ def test_the_caption_is_above_and_the_best_value_is_bold():
     assert table.to_latex().count(r"\textbf") == 2
 
 
+@pytest.mark.parametrize(("budget", "bold"), [("laptop", True), ("paper", False)])
+def test_no_row_of_ours_is_called_best_among_rows_of_two_budgets(budget, bold):
+    short, other = made_up({"cscn": [70, 71]}, "cscn"), made_up({"freenet": [60, 61]}, "cscn", budget=budget)
+    (beside,) = report.table_beside(PAPER, "II", short + other, ["indian_pines"])
+    for table in (beside, report.lead_table({"A": short, "B": other}, "A")):
+        assert ("<strong>70.50" in table.to_html()) == bold
+    assert "<strong>99.19" in beside.to_html()
+
+
+def test_a_further_reading_stands_beside_the_printed_score_of_its_row():
+    results, printed = made_up({"cscn": [90, 91], "balanced": [95, 96]}, "cscn"), 99.19
+    table = report.comparison_table(PAPER, results).to_frame()
+    assert table["Source"].str.startswith("published").tolist() == [True, False, False]
+    assert table["OA gap"].tolist()[1:] == pytest.approx([90.5 - printed, 95.5 - printed])
+    marks = [line.get_xydata().tolist() for line in report.show_scores(PAPER, results).axes[0].lines]
+    assert [[printed, 0]] in marks and [[printed, 1]] in marks
+
+
 def test_scores_that_are_printed_as_fractions_stand_beside_ours_in_per_cent():
     (table,) = report.table_beside(PAPER, "VII", made_up({"cscn": [70, 71]}, "cscn", scene="whu_ohs"))
     row = table.to_frame().iloc[-1]

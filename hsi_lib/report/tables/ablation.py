@@ -76,7 +76,7 @@ def lead_table(
         f"Ours on {scene_title(run.scene_name)}{pixels}, at the {run.budget} budget{but}. Per cent, as mean ± "
         f"standard deviation over seeds. The difference is in {METRICS[metric]}, from “{reference}” on the same splits."
     )
-    made = Table.of(lines, caption, name).marking_best(*map(METRICS.__getitem__, metrics))
+    made = Table.of(lines, caption, name).marking_best(*(METRICS[key] for key in metrics if not but))
     made = made.noting(
         "Only the paper's rows are ranked, and its ranks are from its own scene." * bool(printed)
     )

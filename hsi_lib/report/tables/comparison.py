@@ -30,8 +30,9 @@ def comparison_table(paper: Paper, results: Results, name: str | None = None) ->
     for label in dict(groups):
         for group in (group for same, group in groups if same == label):
             run, printed, values = group.runs[0], comparable(paper, group), group.percent()
-            key = paper.key_of(run) or run.method
-            if printed and (row := {"Method": label, **_printed_row(paper, run.scene_name, key)}) not in rows:
+            key = paper.printed_key(run)
+            title = label if paper.key_of(run) in (key, None) else paper.names[key]  # readings share one
+            if printed and (row := {"Method": title, **_printed_row(paper, run.scene_name, key)}) not in rows:
                 rows.append(row)
             sized[len(rows)] = group
             test = any(not record.is_result for record in group)

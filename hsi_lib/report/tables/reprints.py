@@ -78,8 +78,10 @@ def _with_ours(paper: Paper, number: str, scene: str, results: Results) -> Table
         f"at the {usual} budget unless the row says otherwise, as mean ± standard deviation over seeds."
     )
     made = printed_table(rows, paper, number, [scene], about, f"table-{number}-{scene}")
-    made = made.marking_best(*(column for column in made.columns if column.startswith(("Paper's", "Our"))))
-    return about_rows(made, shown)
+    alike = len({run.budget for _, group in shown for run in group.runs}) <= 1
+    ranked = ("Paper's", "Our") if alike else "Paper's"
+    made = made.marking_best(*(column for column in made.columns if column.startswith(ranked)))
+    return about_rows(made.noting("None of ours is bold, since their budgets differ." * (not alike)), shown)
 
 
 def table_beside(
