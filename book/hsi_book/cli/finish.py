@@ -134,6 +134,7 @@ def finish(
 
     from hsi_book.publishing.runner import Runner
     from hsi_lib.claims.finishing import open_claims, plan
+    from hsi_lib.data.manifest import get_entry
     from hsi_lib.runs.batch import announce
     from hsi_lib.training.device import resolve_device
 
@@ -152,9 +153,10 @@ def finish(
     steps = plan(waiting, store, seconds_at_hand)
     print(_describe(steps, seconds_at_hand) if steps else "No claim on the scenes at hand lacks a run.")
     if absent:
-        scenes = sorted({run.scene_name for runs in absent.values() for run in runs if run.absent})
-        heading = f"Left out: {plural(len(absent), 'claim')} on scenes that are not here. To get one, run"
-        print(heading, *(f"`hsi-book data fetch {scene}`" for scene in scenes), sep="\n  ")
+        print(f"Left out: {plural(len(absent), 'claim')} on scenes that are not here. To get one, run")
+        for scene in sorted({run.scene_name for runs in absent.values() for run in runs if run.absent}):
+            add = f"`hsi-book data add {scene} CUBE --labels FILE`, since no public source of its labels is known"
+            print(f"  `hsi-book data fetch {scene}`" if get_entry(scene).source else f"  {add}")
     for scene in sorted(editions):
         print(f"Left out: the claims on {scene}, since your copy is another edition and cannot decide them.")
     if dry_run or not steps:

@@ -197,3 +197,8 @@ def test_the_notebooks_declare_every_run_that_a_claim_names(name, monkeypatch):
     }
     assert {run.id for run in runs} <= declared
     assert {run.settings.get("precision", "auto") for run in runs} == {"auto"}
+
+
+def test_it_does_not_send_anyone_to_fetch_a_scene_that_has_no_source(command, tmp_path):
+    status, out, _ = command("finish", "cmcgan", "--claim", "C4", "--dry-run", "--results", tmp_path)
+    assert status == 0 and "data add washington_dc" in out and "data fetch" not in out
