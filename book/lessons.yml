@@ -3,7 +3,7 @@
 - text: >-
     **We come within about a point of the accuracies in this table, except for SymAE's on Pavia.** There we score {symae.pavia.ours}%, which is
     {symae.pavia.gap} points under the paper. Our training is far shorter than the paper's, and whether a longer one closes the gap is
-    [our largest open question](notebooks/symae/verdicts.ipynb).
+    [our largest open question](notebooks/symae/length.ipynb).
   rests_on:
     symae.pavia: leans against (laptop)
     symae.C1: leans neither way (laptop)

@@ -6,7 +6,7 @@ short: SymAE
 link: https://ceas.iisc.ac.in/~geophyinv/publication/archisman-2023-hsi-symae
 idea: keeps only what the spectra of one crop or material share
 part: 3
-pages: [verdicts, method, comparison, features, ablations, spatial, unsupervised]
+pages: [verdicts, method, comparison, features, ablations, length, spatial, unsupervised]
 front:
   accuracy: {C1: Indian Pines, pavia: Pavia}
   rivals: {C10: Indian Pines, C13: Pavia}

@@ -32,7 +32,8 @@ def test_a_notebook_has_no_role_and_its_links_work_in_a_checkout(name):
         target = NOTEBOOKS[name].parent / file if file else NOTEBOOKS[name]
         assert target.is_file(), file
         if anchor.startswith("claim-"):
-            claims = hsi.report.load_paper(target.parent.name).claims
+            paper = hsi.report.load_paper(target.parent.name)
+            claims = *paper.claims, *paper.main_tests
             assert target.stem == "verdicts" and anchor in [f"claim-{claim.id}" for claim in claims]
         elif anchor and target.suffix == ".ipynb":
             assert anchor in [
