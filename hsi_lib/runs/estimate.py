@@ -126,11 +126,15 @@ class _Estimator:
         if not records or (workload := self._workload(run, method, grid)) is None:
             return None
 
-        def likeness(record: Record) -> tuple[bool, bool, int, bool, bool, str]:
+        key_with = cache(lambda seed: run.with_seed(seed).key)
+
+        def likeness(record: Record) -> tuple[bool, bool, int, bool, bool, bool, str]:
             on_cpu, own = record["device"] == "cpu", record.folder.is_relative_to(self.store.folder)
             unit = CORE if on_cpu else record["hardware"]
             size = sum(record["settings"].get(key) == getattr(method.options, key, None) for key in SIZES)
-            return on_cpu, record["budget"] == run.budget, size, record["scene"] == run.scene_name, own, unit
+            scene = record["scene"] == run.scene_name
+            twin = record["id"].startswith(key_with(record["seed"]))  # another seed of the same run
+            return on_cpu, record["budget"] == run.budget, size, scene, own, twin, unit
 
         to_predict = method.prediction_work(mapped_share(run))
 

@@ -52,6 +52,15 @@ def test_lgsf_at_full_size_is_costed_by_the_scenes_bands():
     assert costs[0] == costs[1] < costs[2] / 3
 
 
+def test_a_further_seed_is_costed_by_the_other_seeds_and_not_by_other_variants(tmp_path):
+    variants = [("knn", {"neighbours": n}) for n in (1, 2, 3)]
+    runs = hsi.grid(variants, "synthetic", "cscn", "smoke", 1)
+    for record, seconds in zip(hsi.collect(runs, "cpu", tmp_path).records, (10, 20, 600), strict=True):
+        rewrite(record, seconds=seconds, cpu_seconds=seconds, train_seconds=seconds, predict_seconds=0)
+    costs = [estimate_cost([run.with_seed(1)], hsi.Store(tmp_path)).seconds[CORE] for run in runs]
+    assert costs == pytest.approx([10, 20, 600])
+
+
 def test_a_gpus_time_is_never_called_a_cores(tmp_path):
     runs = hsi.grid(["knn"], "synthetic", "cscn", "smoke", 2)
     (record,) = hsi.collect(runs[:1], "cpu", tmp_path).records
