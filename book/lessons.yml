@@ -10,7 +10,7 @@
     cscn.C1: inconclusive
     cscn.C3: leans neither way (laptop)
     camhsnet.C1: leans neither way (laptop)
-    cmcgan.C1: leans neither way (paper)
+    cmcgan.C1: inconclusive
     lgsf.C3: leans neither way (paper)
 
 - text: >-
@@ -21,10 +21,10 @@
     camhsnet.C6: leans to a tie (laptop)
 
 - text: >-
-    **Generated samples did not help.** With its paper's whole training, CMC-GAN scores {cmcgan.main.size} points below
-    [the same classifier without them](notebooks/cmcgan/ablations.ipynb) on Indian Pines.
+    **We see no gain from generated samples.** With its paper's whole training, CMC-GAN scores {cmcgan.main.size} points below
+    [the same classifier without them](notebooks/cmcgan/ablations.ipynb) on Indian Pines. The paper's input can be read in two ways, and under one of them that gap may be chance.
   rests_on:
-    cmcgan.main: leans against (paper)
+    cmcgan.main: inconclusive
 
 - text: >-
     **A short training can reverse a result.** LGSF's paper has one of its rivals, R2D, far ahead of another. With our short training R2D lost, but

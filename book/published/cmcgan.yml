@@ -13,10 +13,11 @@ front:
   part: {main: Made-up samples, C19: 2nd generator}
 answer:
   - text: >-
-      **We come close to the paper's accuracy, but the generated samples do not earn it.** Trained as published, CMC-GAN scores {C1.ours}% on Indian Pines,
-      where the paper has {C1.printed}%, and the same classifier scores {main.size} points higher without any generated samples. That is no verdict yet,
-      since it covers only one of two ways to read the paper's input. In short runs it scores {C3.ours}% on Pavia University, against {C3.printed}%.
-    rests_on: {C1: leans neither way (paper), C3: leans for (laptop), main: leans against (paper)}
+      **We come close to the paper's accuracy, but see no gain from the generated samples.** Trained as published, CMC-GAN scores {C1.ours}% on Indian Pines,
+      where the paper has {C1.printed}%. That is the better of two ways to read the paper's input, and the runs vary too much to confirm the claim.
+      Without any generated samples, the same classifier scores {main.size} points higher. That lead is clear under one reading, and may be chance under the other.
+      In short runs CMC-GAN scores {C3.ours}% on Pavia University, against {C3.printed}%.
+    rests_on: {C1: inconclusive, C3: leans for (laptop), main: inconclusive}
   - text: >-
       In short runs, the second GAN and the two contrastive losses each gain less than the paper prints, and we cannot yet tell whether CMC-GAN beats its best rival.
     rests_on: {C6: leans neither way (laptop), C19: leans to a smaller gain (laptop), C20: leans to a smaller gain (laptop), C21: leans to a smaller gain (laptop)}

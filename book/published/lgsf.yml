@@ -12,8 +12,9 @@ front:
   part: {C18: Band pairs, C15: Pixel averaging}
 answer:
   - text: >-
-      **We come close to the paper's accuracy, and the window matters most.** On Pavia University, the first seeds of the published training score
-      {C3.ours}%, where the paper has {C3.printed}%. In short runs, averaging over the window gains {C15.size} points. What the pairs of bands
+      **We come close to the paper's accuracy, and the window matters most.** On Pavia University, the published training scores
+      {C3.ours}%, where the paper has {C3.printed}%. That is no verdict yet, since it covers only one of two ways to scale the spectra.
+      In short runs, averaging over the window gains {C15.size} points. What the pairs of bands
       add is still unclear: without both the pairs and the paper's own loss, the network loses {control.size} points, which may be chance.
       [A control that we added later](ablations.ipynb) finds a small gain from the pairs when that loss is off.
     rests_on: {C3: leans neither way (paper), C15: leans for (laptop), C18: leans neither way (laptop), control: leans neither way (laptop)}
