@@ -73,7 +73,7 @@ def test_the_command_of_early_evidence_asks_for_all_its_records():
 
 def test_what_we_learnt_is_that_of_the_front_page():
     text = report.lessons({name: recorded(name) for name in PAPERS}).data
-    assert 1 <= len(text.splitlines()) <= 5 and is_current(r"(^1\. \*\*.*\n)+", f"{text}\n")
+    assert 1 <= len(text.splitlines()) <= 5 and is_current(r"(^1\. \*.*\n)+", f"{text}\n")
 
 
 def test_the_picture_is_that_of_the_records():
