@@ -14,13 +14,12 @@ answer:
   - text: >-
       **We come close to the paper's accuracy, and the window matters most.** On Pavia University, the published training scores
       {C3.ours}%, where the paper has {C3.printed}%. That is no verdict yet, since it covers only one of two ways to scale the spectra.
-      In short runs, averaging over the window gains {C15.size} points. What the pairs of bands
-      add is still unclear: without both the pairs and the paper's own loss, the network loses {control.size} points, which may be chance.
-      [A control that we added later](ablations.ipynb) finds a small gain from the pairs when that loss is off.
-    rests_on: {C3: leans neither way (paper), C15: leans for (laptop), C18: leans neither way (laptop), control: leans neither way (laptop)}
+      In short runs, averaging over the window gains {C15.size} points.
+      With the published training, [the pairs of bands](ablations.ipynb) gain {C18.size} points, where the paper has {C18.printed}.
+    rests_on: {C3: leans neither way (paper), C15: leans for (laptop), C18: leans for (paper)}
   - text: >-
       LGSF leads its best rival by {C7.size} points in short runs, where the paper has {C7.printed}. Two of our three briefly trained rivals
-      fall short of their printed scores, so that lead says little. Trained as published, the rival R2D does beat the 1-D CNN, by {C12.size} points.
+      fall short of their printed scores, and do so with the published training too, so that lead says little. Trained as published, the rival R2D does beat the 1-D CNN, by {C12.size} points.
     rests_on: {C7: leans for (laptop), C12: holds}
 names:
   linear_svm: SVM (linear)
