@@ -3,6 +3,7 @@
 from contextlib import nullcontext
 from importlib import import_module
 
+import pytest
 import torch
 from torch import Tensor
 from torch.utils._pytree import tree_flatten, tree_leaves, tree_unflatten
@@ -76,3 +77,13 @@ def replay_on_the_cpu(monkeypatch):
         lambda x, **how: one if (type(x), how) == (float, {"device": "cpu"}) else tensor(x, **how),
     )
     monkeypatch.setenv("HSI_BOOK_KERNELS", "off")
+
+
+@pytest.fixture(params=["cpu", "cuda"])
+def device(request, monkeypatch):
+    """A device that replays: a card if there is one, and the stand-in."""
+    if request.param == "cpu":
+        replay_on_the_cpu(monkeypatch)
+    elif not torch.cuda.is_available():
+        pytest.skip("this machine has no cuda device")
+    return request.param

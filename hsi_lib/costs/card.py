@@ -4,15 +4,15 @@ import math
 import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor, as_completed
 from contextlib import nullcontext, suppress
 from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
-from threading import Barrier
 from typing import Any
 
 import numpy as np
+from dask.system import CPU_COUNT
 
 from hsi_lib.costs.timing import Enough, machine, step_flops, training_labels
 from hsi_lib.data.scene import Scene
@@ -20,11 +20,14 @@ from hsi_lib.data.synthetic import synthetic_scene
 from hsi_lib.errors import OutOfMemoryError
 from hsi_lib.models.registry import load_method, method_class
 from hsi_lib.progress import Event
+from hsi_lib.training.device import cuda_settings
+from hsi_lib.training.lanes import Card
 from hsi_lib.training.memory import release_gpu_memory
 from hsi_lib.training.trainer import Trainer
 
 SEEDS = 5  # that train together
-SECONDS = 2.0  # for which a pace is measured, after half as long to warm up
+WORKERS = 12  # for the checks, in which the host does most of the work
+WARMING, SECONDS = 0.6, 2.0  # for which each seed warms up, and for which the pace is then measured
 CHECKED = {"augment": True, "schedule": "cosine", "steps": 24, "max_steps": 24, "epochs": 24}
 ENDLESS: dict[str, Any] = {"steps": 10**7, "epochs": 10**6, "max_steps": None}
 Row = dict[str, Any]
@@ -32,7 +35,6 @@ Row = dict[str, Any]
 
 def _create(name: str, budget: str, seed: int, device: str, **options: Any) -> Any:
     """With those of the options that the method has."""
-    release_gpu_memory()
     kind = method_class(name)
     own = options.keys() & kind.options_type.model_fields.keys()
     return kind(budget, seed, device, **{option: options[option] for option in own})
@@ -47,7 +49,8 @@ def check_method(name: str, device: str, precision: str) -> Row:
         maps.append(model.fit(scene.cube, scene.labels, trainer=trainer).predict_proba(scene.cube))
     with tempfile.TemporaryDirectory() as folder:
         model.save(Path(folder, "model"))
-        on_cpu = np.abs(load_method(Path(folder, "model"), "cpu").predict_proba(scene.cube) - maps[2]).max()
+        moved = np.abs(load_method(Path(folder, "model"), "cpu").predict_proba(scene.cube) - maps[2])
+    on_cpu = np.quantile(moved, 0.99)  # where a method counts votes, rounding can turn one at a few pixels
     repeat, replay = (np.abs(other - maps[0]).max() for other in maps[1:])
     row: Row = {"stepping": "; ".join(sorted(set(trainer.stepping.values()))), "repeats": not repeat}
     if "replayed" in row["stepping"] and not replay <= 10 * repeat:
@@ -55,39 +58,53 @@ def check_method(name: str, device: str, precision: str) -> Row:
     return row if on_cpu <= 0.05 else row | {"fault": f"on a CPU a probability moves by {on_cpu:.2g}"}
 
 
-def _pace(make: Callable[[], Any], scene: Scene, replay: bool, start: Barrier | None = None) -> Row:
-    """The seconds of a step of the first stage, and how it was taken. Several processes wait at `start`."""
-    marks: list[tuple[float, int]] = []  # the first step, the end of the warm-up, and the end
+def _pace(make: Callable[[int], Any], scene: Scene, replay: bool, seeds: int = 1) -> Row:
+    """The seconds for each step of a seed's first stage while so many seeds train at once, and how it was taken."""
+    card = Card(make(0).device)
+    warm_at: dict[int, float] = {}  # by seed, on the card's clock
+    marks: list[list[tuple[float, int]]] = [
+        [] for _ in range(seeds)
+    ]  # the start and the end of each seed's timing
 
-    def listener(event: Event) -> None:
-        if event["event"] != "step" or event["step"] <= trainer.warm_up:
-            return
-        if not marks or time.perf_counter() - marks[-1][0] >= SECONDS * len(marks) / 2:
-            if start and len(marks) == 1:
-                start.wait(timeout=60)
-            marks.append((time.perf_counter(), event["step"]))
-        if len(marks) == 3:
-            raise Enough
+    def train(seed: int) -> str:
+        def listener(event: Event) -> None:
+            if event["event"] != "step" or event["step"] <= trainer.warm_up:
+                return
+            warm_at.setdefault(seed, card.clocks()[0] + WARMING)
+            own, now = marks[seed], time.perf_counter()
+            warm = len(warm_at) == seeds and card.clocks()[0] >= max(warm_at.values())
+            if warm and (not own or (len(own) == 1 and now - own[0][0] >= SECONDS)):
+                own.append((now, event["step"]))
+            if all(len(each) == 2 for each in marks):
+                raise Enough
 
-    method, trainer = (
-        make(),
-        Trainer(listener, report_seconds=0.005, replay=replay),
-    )  # an event waits for the GPU
-    with suppress(Enough):
-        method.fit(scene.cube, training_labels(method, scene), trainer=trainer)
-    seconds, steps = np.subtract(marks[2], marks[1]).tolist()
-    return {"seconds": seconds / steps, "stepping": next(iter(trainer.stepping.values()))}
+        with card.lane() as lane, suppress(Enough):
+            method, trainer = make(seed), Trainer(listener, replay=replay, lane=lane)
+            method.fit(scene.cube, training_labels(method, scene), trainer=trainer)
+        return next(iter(trainer.stepping.values()))
+
+    with cuda_settings(), ThreadPoolExecutor(seeds) as pool:
+        running = [pool.submit(train, seed) for seed in range(seeds)]
+        first = next(as_completed(running))
+        card.closed = True  # if that one failed, the others would wait for it
+    stepping = first.result()
+    release_gpu_memory()
+    rate = sum((last - begun) / (end - start) for (start, begun), (end, last) in marks)
+    return {"seconds": 1 / rate, "stepping": stepping}
 
 
-def _time_alone(make: Callable[..., Any], scene: Scene) -> Row:
+def time_method(name: str, scene: Scene, budget: str, device: str) -> Row:
+    """The seconds of a step in fp32, in each way of taking it."""
+    make: Callable[..., Any] = partial(_create, name, budget, device=device, precision="fp32", **ENDLESS)
     row, literal = _pace(make, scene, replay=True), partial(make, path="literal")
     row |= {"tuned": row.pop("seconds"), "eager": _pace(make, scene, replay=False)["seconds"]}
-    row["gflop"], batch = step_flops(make(), scene) / 1e9, make().literal_batch
+    row["together"] = _pace(make, scene, replay=True, seeds=SEEDS)["seconds"]
+    row["gflop"], batch = step_flops(make(0), scene) / 1e9, make(0).literal_batch
     with suppress(OutOfMemoryError) if batch else nullcontext():
         return row | {"literal": _pace(literal, scene, replay=False)["seconds"]}
     each = _pace(partial(literal, batch_size=batch), scene, replay=False)["seconds"] / batch
     return row | {
-        "literal": each * make().options.batch_size,
+        "literal": each * make(0).options.batch_size,
         "sample": f"literal: scaled from a batch of {batch}",
     }
 
@@ -108,23 +125,12 @@ def check_card(
     """A row for each check, and then one for each timing, whose seconds are those of a step in fp32."""
     for name in timed:
         method_class(name).resolve_options(budget, {})
-    context = get_context("spawn")
-    with context.Manager() as manager, ProcessPoolExecutor(SEEDS, context) as pool:
+    with ProcessPoolExecutor(min(WORKERS, CPU_COUNT), get_context("spawn")) as pool:
         about = pool.submit(machine, device).result()
         cases = [(name, precision) for name in checked for precision in about["peak_gflops"]]
         checks = [pool.submit(_caught, check_method, name, device, precision) for name, precision in cases]
         for (name, precision), check in zip(cases, checks, strict=True):
             yield {"method": name, "phase": "check", "precision": precision, **check.result()}
         for name in timed:
-            make = partial(_create, name, budget, device=device, precision="fp32", **ENDLESS)
-            row, start = (
-                pool.submit(_caught, _time_alone, partial(make, 0), scene).result(),
-                manager.Barrier(SEEDS),
-            )
-            seeds = [pool.submit(_caught, _pace, partial(make, s), scene, True, start) for s in range(SEEDS)]
-            paces = [seed.result() for seed in seeds]
-            if faults := {each["fault"] for each in (row, *paces) if "fault" in each}:
-                row["fault"] = "; ".join(sorted(faults))
-            else:
-                row["together"] = 1 / sum(1 / pace["seconds"] for pace in paces)
-            yield {"method": name, "phase": "time", "seeds": SEEDS, **about, **row}
+            row = pool.submit(_caught, time_method, name, scene, budget, device).result()
+            yield {"method": name, "phase": "time", "scene": scene.name, "seeds": SEEDS, **about, **row}

@@ -6,6 +6,7 @@ from contextlib import nullcontext, suppress
 from functools import partial
 from statistics import median
 from typing import Any
+from unittest.mock import patch
 
 import numpy as np
 import torch
@@ -86,7 +87,13 @@ def step_flops(method: NetworkMethod, scene: Scene) -> int:
         if step == 2:
             raise Enough
 
-    with suppress(Enough), sdpa_kernel(SDPBackend.MATH), counter:  # fused attention would go uncounted
+    # Fused attention and our own kernels would go uncounted.
+    with (
+        suppress(Enough),
+        sdpa_kernel(SDPBackend.MATH),
+        patch.dict(os.environ, {library.SWITCH: "off"}),
+        counter,
+    ):
         _fit(method, scene, 2, note)
     return totals[-1] - totals[0]
 
@@ -216,7 +223,7 @@ def machine(device: str = "auto") -> dict[str, Any]:
             for shape in ((4, 256, 64, 64), (256, 256, 3, 3))
         )
         times = []
-        with keep_freed_memory(), cuda_settings(fp32=True):
+        with keep_freed_memory(), cuda_settings():
             for _ in range(8):
                 began = clock(where)
                 result = torch.nn.functional.conv2d(image, kernel, padding=1)

@@ -17,6 +17,7 @@ from hsi_lib.runs.repeats import refuse_repeats
 from hsi_lib.runs.results import Results
 from hsi_lib.runs.run import Run, find_scene
 from hsi_lib.runs.session import Session
+from hsi_lib.runs.side_by_side import on_card, runs_at_once, shared_card
 from hsi_lib.runs.store import Store
 from hsi_lib.training.device import resolve_device
 
@@ -178,6 +179,8 @@ def train_runs(
                 scheduler = stack.enter_context(cluster.local_cluster(min(jobs, len(work))))
                 threads = threads or cluster.threads_for(jobs)
             executor = stack.enter_context(cluster.connect(str(scheduler), listener, threads))
+        elif (card := shared_card(work)) is not None:
+            executor = stack.enter_context(on_card(card, runs_at_once(), listener, threads))
         batch = Batch(store, executor, listener)
         batch.train(work)
     return batch.failures

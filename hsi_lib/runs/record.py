@@ -82,6 +82,7 @@ class _Fields(BaseModel):
     kernels: bool = False
     tf32: bool = False
     stepping: dict[str, str] = {}
+    at_once: NonNegativeInt = 1
     versions: dict[str, str]
     files: dict[Literal["maps.npz", "arrays.npz"], dict[Literal["bytes", "sha256"], int | str]]
     checksum: str

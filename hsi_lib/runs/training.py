@@ -14,6 +14,7 @@ from threadpoolctl import threadpool_limits
 
 from hsi_lib.data.pixels import Pixels
 from hsi_lib.errors import MissingSceneError, OutOfMemoryError
+from hsi_lib.models.layers.tuned.gpu import switch as gpu
 from hsi_lib.models.layers.tuned.kernels import library
 from hsi_lib.paths import git
 from hsi_lib.runs.estimate import mapped_share
@@ -22,7 +23,7 @@ from hsi_lib.runs.run import Run
 from hsi_lib.runs.scoring import scored
 from hsi_lib.training.device import describe_device, uses_tf32
 from hsi_lib.training.memory import release_gpu_memory
-from hsi_lib.training.trainer import Trainer, clocks
+from hsi_lib.training.trainer import Trainer
 
 
 @cache
@@ -82,15 +83,16 @@ def _train(run: Run, trainer: Trainer, device: str, threads: int | None) -> File
     method = run.method_type(run.budget, run.seed, device, **run.settings)
     labelled_only = run.mapped == "labelled" and not scene.labels.all()
     with using_threads(threads) as threads:
-        began = clocks()
+        began = trainer.clocks()
         method.fit(scene.cube, split.train_labels, split.validation_labels, trainer=trainer)
-        fitted = clocks()
+        fitted = trainer.clocks()
         prediction = (
             method.predict_at(scene.cube, scene.labels > 0) if labelled_only else method.predict(scene.cube)
         )
-        predict_seconds, predict_cpu = clocks() - fitted
+        predict_seconds, predict_cpu = trainer.clocks() - fitted
         with method.running():
-            kernels, tf32 = library.in_use(), method.precision != "fp64" and uses_tf32(method.device)
+            kernels = library.in_use() or gpu.in_use()
+            tf32 = method.precision != "fp64" and uses_tf32(method.device)
             findings, drawn = method.examine(scene, split, run.seed == 0)
     train_seconds, train_cpu = fitted - began + sum(trainer.restored.values())
     fields = {
@@ -116,6 +118,7 @@ def _train(run: Run, trainer: Trainer, device: str, threads: int | None) -> File
         "kernels": kernels,
         "tf32": tf32,
         "stepping": trainer.stepping,
+        **({"at_once": trainer.lane.at_once} if trainer.lane else {}),
         "finished": datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ"),
         **origin,
     }

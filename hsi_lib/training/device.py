@@ -116,17 +116,24 @@ def full_precision(device: torch.device) -> AbstractContextManager[object]:
 
 
 @contextmanager
-def cuda_settings(fp32: bool) -> Iterator[None]:
-    """Have cuDNN repeat its sums and, for `fp32`, keep to it. By default it rounds its inputs to TF32's 10 bits."""
-    cudnn, matmul = torch.backends.cudnn, torch.backends.cuda.matmul
-    before = cudnn.deterministic, cudnn.benchmark, cudnn.allow_tf32, matmul.allow_tf32
-    cudnn.deterministic, cudnn.benchmark = True, False
-    if fp32:
-        cudnn.allow_tf32 = matmul.allow_tf32 = False
+def cuda_settings() -> Iterator[None]:
+    """Have a card repeat its sums, and keep to fp32. By default cuDNN rounds its inputs to TF32's 10 bits."""
+    cudnn, matmul, fresh = torch.backends.cudnn, torch.backends.cuda.matmul, torch.utils.deterministic
+    wanted = {
+        (cudnn, "deterministic"): True, (cudnn, "benchmark"): False,
+        (cudnn, "allow_tf32"): False, (matmul, "allow_tf32"): False,
+        (fresh, "fill_uninitialized_memory"): False,
+    }  # fmt: skip
+    before, mode = {place: getattr(*place) for place in wanted}, torch.get_deterministic_debug_mode()
+    for place, value in wanted.items():
+        setattr(*place, value)
+    torch.set_deterministic_debug_mode(mode or "warn")  # at an operation that has no kernel that repeats
     try:
         yield
     finally:
-        cudnn.deterministic, cudnn.benchmark, cudnn.allow_tf32, matmul.allow_tf32 = before
+        torch.set_deterministic_debug_mode(mode)
+        for place, value in before.items():
+            setattr(*place, value)
 
 
 def uses_tf32(device: torch.device) -> bool:

@@ -23,7 +23,7 @@ _stream = cache(torch.cuda.Stream)  # one for each card, since each has a worksp
 
 
 def replay_is_on() -> bool:
-    if (value := os.environ.get(SWITCH) or "off") not in ("on", "off"):
+    if (value := os.environ.get(SWITCH) or "on") not in ("on", "off"):
         raise HsiError(f"{SWITCH} is on or off, not {value!r}.")
     return value == "on"
 
@@ -109,14 +109,18 @@ class Replayer:
     @contextmanager
     def running(self) -> Iterator[None]:
         """The default stream cannot be captured, and a step has to warm up on the stream that captures it."""
-        self.pool, self.stream = torch.cuda.graph_pool_handle(), _stream(self.device)
-        torch.cuda.synchronize(self.device)
-        with torch.cuda.device(self.device), torch.cuda.stream(self.stream), warnings.catch_warnings():
-            warnings.filterwarnings("ignore", ".*(capturable=True|debug mode is a prototype)")
+        outer = torch.cuda.current_stream(self.device)
+        self.stream = _stream(self.device) if outer == torch.cuda.default_stream(self.device) else outer
+        self.pool = torch.cuda.graph_pool_handle()
+        outer.synchronize()
+        # Not undone, since other lanes' stages overlap with this one.
+        warnings.filterwarnings("ignore", ".*(capturable=True|debug mode is a prototype)")
+        with torch.cuda.device(self.device), torch.cuda.stream(self.stream):
             try:
                 yield
             finally:
-                torch.cuda.synchronize(self.device)
+                self.stream.synchronize()
+                self.graphs.clear()  # now, since no graph may be destroyed while another is being captured
 
     @contextmanager
     def on_trial(self) -> Iterator[None]:

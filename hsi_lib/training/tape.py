@@ -15,7 +15,7 @@ from torch import Tensor
 from torch.utils._python_dispatch import TorchDispatchMode
 from torch.utils._pytree import tree_leaves
 
-KNOWN = {"hsi_lib", "torch", "numpy", "typing_extensions", *sys.stdlib_module_names}
+KNOWN = {"hsi_lib", "torch", "triton", "numpy", "typing_extensions", *sys.stdlib_module_names}
 READING = {torch.Tag.data_dependent_output, torch.Tag.dynamic_output_shape}
 
 
@@ -67,13 +67,18 @@ class Tape(TorchDispatchMode):
         return result
 
 
+def _package(frame: FrameType | None) -> str:
+    return frame.f_globals.get("__name__", "").partition(".")[0] if frame else ""
+
+
 @contextmanager
 def _only_known_code() -> Iterator[None]:
     """Stop before any function of a user's. It may act otherwise at its thousandth call, which no trial would show."""
 
     def enter(frame: FrameType, *_: Any) -> None:
-        package = frame.f_globals.get("__name__", "").partition(".")[0]
-        if package not in KNOWN and not package.startswith("namedtuple_"):
+        package = _package(frame)
+        generated = package.startswith("namedtuple_") or _package(frame.f_back) == "triton"
+        if package not in KNOWN and not generated:
             raise NotReplayableError(
                 f"it calls {frame.f_code.co_qualname}, and the method does not declare replayable = True"
             )

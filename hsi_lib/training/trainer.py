@@ -21,17 +21,13 @@ from hsi_lib.errors import DivergedError, HsiError
 from hsi_lib.progress import Listener
 from hsi_lib.training.checkpoint import DamagedCheckpointError, load_checkpoint, save_checkpoint
 from hsi_lib.training.device import seed_generators
+from hsi_lib.training.lanes import Lane, clocks
 from hsi_lib.training.optimise import Step
 from hsi_lib.training.replay import REPLAYERS, replay_is_on
 
 CURVE_POINTS = 40  # for each stage
 MOST_UNREAD = 200  # steps whose numbers may wait on a GPU
 Draw = Callable[[int], tuple]  # the arguments of a step, by its number
-
-
-def clocks() -> np.ndarray:
-    """Wall-clock seconds, and the processor seconds of this process."""
-    return np.array([time.monotonic(), time.process_time()])
 
 
 class Stateful(Protocol):
@@ -73,12 +69,22 @@ class Trainer:
     warm_up: float = 2  # the eager steps of each kind before it is replayed
     vouched: bool = False  # whether the method declares its own code `replayable`
     stepping: dict[str, str] = field(default_factory=dict)  # stage → "replayed", or "eager" and perhaps why
+    lane: Lane | None = None  # if the run shares a card with others of this process
     _keeps: bool = False
     _reported: dict[str, torch.Tensor | float] = field(default_factory=dict)
 
     @property
     def replays(self) -> bool:
         return self.replay and self.device.type in REPLAYERS
+
+    def clocks(self) -> np.ndarray:
+        """Wall-clock and processor seconds or, on a shared card, this run's share of them."""
+        return self.lane.card.clocks() if self.lane else clocks()
+
+    def catch_up(self) -> None:
+        """Call this before reading a number from a shared card, so that the other runs need not wait too."""
+        if self.lane:
+            self.lane.wait()
 
     def nested(self, name: str) -> "Trainer":
         """The trainer for a method that runs inside another one: its stages are called `name.stage`."""
@@ -96,7 +102,8 @@ class Trainer:
             return
         try:
             self.shared.mkdir(parents=True, exist_ok=True)
-            held = FileLock(self.shared / f"{key}.lock").acquire()
+            with self.lane.aside() if self.lane else nullcontext():
+                held = FileLock(self.shared / f"{key}.lock").acquire()
         except OSError as error:
             raise HsiError(f"Could not write in {self.shared}: {error.strerror}.") from error
         with held:
@@ -142,6 +149,8 @@ class Trainer:
                 if replayer and replayer.how not in (None, self.stepping[name]):
                     self.stepping[name] = str(replayer.how)
                     self._tell("note", text=f"The stage {name} is {replayer.how}.", once=True)
+                if self.lane:
+                    self.lane.keep_pace()
 
     def steps(self, stage: str, count: int, **state: Stateful) -> Iterator[int]:
         """Yield the steps of a stage that are still to do, with `state` as the last checkpoint left it.
@@ -155,9 +164,11 @@ class Trainer:
         first = self._restore(path, stage, state)
         curve = self.curves.setdefault(stage, {})
         last = min(count, self.limit or count)
-        began, saved, told = clocks() - self.restored.get(stage, 0.0), time.monotonic(), 0.0
+        began, saved, told = self.clocks() - self.restored.get(stage, 0.0), time.monotonic(), 0.0
         unread: dict[int, dict[str, Any]] = {}  # by the number of steps done
         for step in range(first, last):
+            if self.lane:
+                self.lane.check()
             self._seed(stage, step)
             self._reported.clear()
             yield step
@@ -172,10 +183,11 @@ class Trainer:
                 self.device.type == "cpu" or saves or tells or done == last or len(unread) >= MOST_UNREAD
             ):
                 continue
+            self.catch_up()
             loss = self._read(unread, stage, count).get("loss")
             if path and saves:
                 contents = {name: item.state_dict() for name, item in state.items()}
-                about = {"seconds": (clocks() - began).tolist(), "stepping": self.stepping[stage]}
+                about = {"seconds": (self.clocks() - began).tolist(), "stepping": self.stepping[stage]}
                 save_checkpoint(path, {"step": done, "curve": curve, "state": contents, **about})
                 saved = now
             if tells:

@@ -12,7 +12,10 @@ from hsi_lib.report.tables.speed import card_table
 
 def test_it_checks_and_times_in_workers(command, monkeypatch):
     monkeypatch.setattr(card, "SEEDS", 2)
-    brief = {"initializer": exec, "initargs": ("from hsi_lib.costs import card; card.SECONDS = 0.1", {})}
+    brief = {
+        "initializer": exec,
+        "initargs": ("from hsi_lib.costs import card; card.SECONDS = card.WARMING = 0.1", {}),
+    }
     monkeypatch.setattr(card, "ProcessPoolExecutor", partial(card.ProcessPoolExecutor, **brief))
     words = "bench lgsf knn --card --device cpu --scene synthetic --budget smoke --json"
     status, out, err = command(*words.split())

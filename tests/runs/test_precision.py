@@ -46,10 +46,12 @@ def test_a_published_recipe_that_took_bf16_unasked_opens_and_is_trained_again(mo
     assert len(list((tmp_path / ".work/replaced").iterdir())) == 1
 
 
-@pytest.mark.parametrize(("budget", "allowed"), [("paper", False), ("laptop", True)])
-def test_fp32_on_a_gpu_is_not_tf32(budget, allowed):
-    model = hsi.create_method("cscn", budget, device="cpu")
+@pytest.mark.parametrize("budget", ["paper", "laptop"])
+def test_fp32_on_a_gpu_is_not_tf32_and_its_sums_repeat(budget):
+    model = hsi.create_method("cscn", budget, device="cpu", path="literal")
     model.device = torch.device("cuda")
     with model.running():
-        assert torch.backends.cudnn.allow_tf32 == allowed and torch.backends.cudnn.deterministic
+        assert torch.backends.cudnn.allow_tf32 is False and torch.backends.cudnn.deterministic
+        assert torch.are_deterministic_algorithms_enabled()
     assert torch.backends.cudnn.allow_tf32 and not torch.backends.cudnn.deterministic
+    assert not torch.are_deterministic_algorithms_enabled()

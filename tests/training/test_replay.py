@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 import torch
 from taped import TapeReplayer, replay_on_the_cpu
+from taped import device as device
 from torch import nn
 
 import hsi_lib as hsi
@@ -25,15 +26,6 @@ LONGER = SHORT | {
     "warmup": 0.3,
     "head": "dense",
 }
-
-
-@pytest.fixture(params=["cpu", "cuda"])
-def device(request, monkeypatch):
-    if request.param == "cpu":
-        replay_on_the_cpu(monkeypatch)
-    elif not torch.cuda.is_available():
-        pytest.skip("this machine has no cuda device")
-    return request.param
 
 
 @pytest.fixture
@@ -63,10 +55,10 @@ def test_a_recorded_step_gives_the_eager_weights(name, taped):
     [("cscn", {"widths": (32, 32)}), ("camhsnet", {}), ("symae", {"batch_size": 2, "datapoint_size": 3}),
      ("cmcgan", {"optimiser": "rmsprop", "gans": "fine"}), ("lgsf", {"window_samples": 4})],
 )  # fmt: skip
-def test_so_it_does_with_augmentation_a_warm_up_and_a_smaller_last_batch(name, options, taped):
-    replayed, stepping = train(method_class(name), LONGER | options)
+def test_so_it_does_with_augmentation_a_warm_up_and_a_smaller_last_batch(name, options, device):
+    replayed, stepping = train(method_class(name), LONGER | options, device)
     assert stepping == {"replayed"}
-    assert train(method_class(name), LONGER | options, warm_up=math.inf)[0] == replayed
+    assert train(method_class(name), LONGER | options, device, warm_up=math.inf)[0] == replayed
 
 
 class Plain(hsi.PatchMethod):
@@ -174,12 +166,11 @@ def test_a_replayed_run_resumes_with_the_switch_on_or_off(optimiser, replay, dev
 
 def test_the_record_says_how_it_was_stepped_and_the_id_is_the_same(device, monkeypatch, tmp_path):
     runs, records = hsi.grid(["hu_cnn"], "synthetic", "cscn", "smoke", 1), {}
-    for switch in ("", "on"):
+    for switch in ("off", ""):
         monkeypatch.setenv("HSI_BOOK_REPLAY", switch)
         (records[switch],) = hsi.collect(runs, device, tmp_path / f"results{switch}")
     assert [record["stepping"] for record in records.values()] == [{"train": "eager"}, {"train": "replayed"}]
-    assert records[""]["id"] == records["on"]["id"]
-    assert records["on"]["tf32"] == (device == "cuda" and records["on"]["precision"] == "bf16")
+    assert records[""]["id"] == records["off"]["id"] and not records[""]["tf32"]
     monkeypatch.setenv("HSI_BOOK_REPLAY", "yes")
     with pytest.raises(hsi.HsiError, match="HSI_BOOK_REPLAY is on or off, not 'yes'"):
         hsi.collect(runs, device, tmp_path / "other")

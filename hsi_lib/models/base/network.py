@@ -20,6 +20,7 @@ from hsi_lib.errors import HsiError
 from hsi_lib.models.base.method import Method
 from hsi_lib.models.base.options import Idle, Options
 from hsi_lib.models.base.task import Task
+from hsi_lib.models.layers.tuned.gpu import switch as gpu
 from hsi_lib.models.layers.tuned.kernels import library
 from hsi_lib.models.layers.tuned.paths import set_path
 from hsi_lib.training.device import cuda_settings, has_compiler, has_fast_bf16, keep_freed_memory
@@ -140,9 +141,10 @@ class NetworkMethod(Method):
         with (
             naming_what_to_lower(self.name, self.options, self.device),
             avoiding_faults(self.device),
-            cuda_settings(self.precision == "fp32") if self.device.type == "cuda" else nullcontext(),
+            cuda_settings() if self.device.type == "cuda" else nullcontext(),
             keep_freed_memory() if self.tuned else nullcontext(),
             library.kernels(self.tuned and self.device.type == "cpu"),
+            gpu.kernels(self.device, self.tuned and library.allowed()),
         ):
             yield
 

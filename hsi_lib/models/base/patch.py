@@ -98,6 +98,11 @@ class PatchMethod(Picking, RecipeMethod):
         return self.wanted_patches(block, wanted, self.logits)
 
     @property
+    def _at_a_time(self) -> int:
+        """The patches of one pass without gradients. `predict_batch` suits a CPU's caches, and leaves a card idle."""
+        return self.predict_batch * (8 if self.tuned and self.device.type == "cuda" else 1)
+
+    @property
     def _has_own_blocks(self) -> bool:
         return type(self).block_logits is not PatchMethod.block_logits
 
@@ -111,7 +116,7 @@ class PatchMethod(Picking, RecipeMethod):
         """`function` (n, ...) of those patches of a block for which `wanted` (h, w) is true, in batches."""
         size = len(block) - len(wanted) + 1
         views = block.unfold(0, size, 1).unfold(1, size, 1).permute(0, 1, 3, 4, 2)  # (h, w, P, P, channels)
-        batches = wanted.nonzero().split(self.predict_batch)
+        batches = wanted.nonzero().split(self._at_a_time)
         return torch.cat([function(views[at[:, 0], at[:, 1]].permute(0, 3, 1, 2)) for at in batches])
 
     def patches_of(self, task: Task, labelled: Labelled) -> tuple[Patches, Tensor]:
@@ -171,7 +176,7 @@ class PatchMethod(Picking, RecipeMethod):
 
         def after(step: int) -> None:
             if validation and (epochs.ends_epoch(step) or step == steps - 1):
-                score = self._validation_loss(*validation)
+                score = self._validation_loss(*validation, trainer)
                 best.offer(score)
                 trainer.report(validation_loss=score)
 
@@ -179,13 +184,15 @@ class PatchMethod(Picking, RecipeMethod):
         self._minimise(trainer, steps, lambda *batch: loss(*batch, weights), draw, after=after, best=best)
         best.restore()
 
-    def _validation_loss(self, patches: Patches, targets: Tensor) -> float:
+    def _validation_loss(self, patches: Patches, targets: Tensor, trainer: Trainer) -> float:
         self.network_.eval()
-        starts = range(0, len(patches), self.predict_batch)
+        size = self._at_a_time
         with torch.no_grad(), self.autocast():
-            logits = torch.cat([self.logits(patches[start : start + self.predict_batch]) for start in starts])
+            logits = torch.cat([self.logits(patches[i : i + size]) for i in range(0, len(patches), size)])
         self.network_.train()
-        return float(F.cross_entropy(logits.float(), targets))
+        loss = F.cross_entropy(logits.float(), targets)
+        trainer.catch_up()
+        return float(loss)
 
     def read_block(self, pixels: Pixels, window: Window) -> Tensor:
         """The prepared pixels that the patches of a window cover, padded beyond the scene's edge."""

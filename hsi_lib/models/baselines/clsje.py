@@ -23,6 +23,7 @@ from hsi_lib.models.base.recipes import NARROW, PyramidBaseline, image_budgets
 from hsi_lib.models.baselines.freenet import FreeNetOptions
 from hsi_lib.models.layers import pyramid
 from hsi_lib.models.layers.tuned.ops3d import Tunable
+from hsi_lib.models.layers.tuned.resampling import cell_means
 from hsi_lib.models.layers.tuned.winograd import SameConv
 
 GROUPS, PARTS, GRID = 4, 16, 7
@@ -45,7 +46,7 @@ class FrequencyGate(nn.Module):
         self.gate = pyramid.bottleneck(width, 16, nn.ReLU(), bias=False)
 
     def forward(self, x: Tensor) -> Tensor:
-        pooled = (F.adaptive_avg_pool2d(x, GRID) * self.bases).sum((2, 3))
+        pooled = (cell_means(x, GRID) * self.bases).sum((2, 3))
         return x * self.gate(pooled).sigmoid()[..., None, None]
 
 

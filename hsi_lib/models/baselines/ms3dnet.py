@@ -12,6 +12,7 @@ from pydantic import Field
 from torch import Tensor, nn
 
 from hsi_lib.models.base.recipes import CAMHSNetProtocol, SharingBaseline, patch_budgets
+from hsi_lib.models.layers.tuned.kernels import card_conv
 from hsi_lib.models.layers.tuned.ops3d import Conv, Tunable, as_image
 
 WIDTH = 16
@@ -30,7 +31,7 @@ class MultiScale(Tunable):
         reach = LENGTHS[-1] // 2
         weights, biases = ([conv.get_parameter(name) for conv in self.scales] for name in ("weight", "bias"))
         kernel = sum((F.pad(w, (reach - w.shape[4] // 2,) * 2) for w in weights[:-1]), weights[-1])
-        y = F.conv2d(x.flatten(2, 3), kernel[:, :, 0], sum(biases[1:], biases[0]), padding=(0, reach))
+        y = card_conv(x.flatten(2, 3), kernel[:, :, 0], sum(biases[1:], biases[0]), padding=(0, reach))
         return y.unflatten(2, x.shape[2:4])
 
 

@@ -29,7 +29,7 @@ from hsi_lib.training.trainer import Trainer
 Width = Annotated[int, Field(ge=2 * GROUPS, multiple_of=GROUPS)]
 
 # Finding distinct values makes the host wait for a GPU. A tile brings the same tensors to each of its steps.
-_present, _at_pixels = lru_cache(maxsize=16)(torch.unique), lru_cache(maxsize=16)(AtPixels)
+_present, _at_pixels = lru_cache(maxsize=256)(torch.unique), lru_cache(maxsize=256)(AtPixels)
 
 
 def spectral_derivative(spectra: np.ndarray, order: int = 1, step: int = 1) -> np.ndarray:

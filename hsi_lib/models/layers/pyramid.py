@@ -12,6 +12,7 @@ from torch import Tensor, nn
 
 from hsi_lib.models.layers.tuned.layers import Conv2d, Sequential
 from hsi_lib.models.layers.tuned.paths import Tunable
+from hsi_lib.models.layers.tuned.resampling import doubled
 from hsi_lib.models.layers.tuned.winograd import SameConv, convolve
 
 GROUPS = 16
@@ -90,7 +91,7 @@ class TopDown(nn.Module):
     def forward(self, scales: Sequence[Tensor]) -> Tensor:
         state = self.layers[-1](scales[-1])
         for level in reversed(range(len(scales) - 1)):
-            pair = scales[level], F.interpolate(state, scale_factor=2, mode=self.doubling)
+            pair = scales[level], doubled(state, self.doubling)
             state = self.layers[level](torch.cat(pair, dim=1) if self.concatenate else pair[0] + pair[1])
         return state
 

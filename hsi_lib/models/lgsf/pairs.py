@@ -11,6 +11,8 @@ from typing import Any
 import torch
 from torch import Tensor
 
+from hsi_lib.models.layers.tuned.gpu import switch as gpu
+
 # Values in a block: a CPU wants it to stay in cache, an accelerator wants few launches.
 CPU_BLOCK = 2**19
 ACCELERATOR_BLOCK = 2**26
@@ -27,30 +29,44 @@ def _blocks(u: Tensor) -> Iterator[tuple[slice, slice, Tensor]]:
         yield slice(i, i + samples), slice(a, a + rows), scratch[: n_samples - i, : n - a]
 
 
+def _maps(u: Tensor, v: Tensor, weights: Tensor) -> Tensor:
+    # relu(u + v) = max(u, -v) + v: one pass over the pairs, and a term that is the same in every row.
+    minus_v = -v[:, None]
+    maps = (v @ weights)[:, None].repeat(1, u.shape[1], 1)
+    for samples, rows, scratch in _blocks(u):
+        maps[samples, rows] += torch.maximum(u[samples, rows, None], minus_v[samples], out=scratch) @ weights
+    return maps
+
+
+def _passed(u: Tensor, v: Tensor, gradient: Tensor) -> tuple[Tensor, Tensor]:
+    """The gradient that each ReLU lets through, summed along each row and along each column of the map."""
+    minus_v, gradient = -v[:, None], gradient.contiguous()
+    by_row, by_column = torch.empty_like(u), torch.zeros_like(v)
+    for samples, rows, scratch in _blocks(u):
+        active = torch.gt(u[samples, rows, None], minus_v[samples], out=scratch)
+        passed = active.mul_(gradient[samples, rows, :, None])
+        by_row[samples, rows] = passed.sum(dim=2)
+        by_column[samples] += passed.sum(dim=1)
+    return by_row, by_column
+
+
 class _PairSum(torch.autograd.Function):
     @staticmethod
     def forward(ctx: Any, u: Tensor, v: Tensor, weights: Tensor) -> Tensor:
         ctx.save_for_backward(u, v, weights)
-        # relu(u + v) = max(u, -v) + v: one pass over the pairs, and a term that is the same in every row.
-        minus_v = -v[:, None]
-        maps = (v @ weights)[:, None].repeat(1, u.shape[1], 1)
-        for samples, rows, scratch in _blocks(u):
-            maps[samples, rows] += (
-                torch.maximum(u[samples, rows, None], minus_v[samples], out=scratch) @ weights
-            )
-        return maps
+        if not gpu.takes(u, v, weights):
+            ctx.passed = _passed
+            return _maps(u, v, weights)
+        from hsi_lib.models.layers.tuned.gpu import pairs
+
+        ctx.passed = pairs.passed
+        return pairs.maps(u, v, weights) + (v @ weights)[:, None]
 
     @staticmethod
     @torch.autograd.function.once_differentiable
     def backward(ctx: Any, gradient: Tensor) -> tuple[Tensor, Tensor, Tensor]:
         u, v, weights = ctx.saved_tensors
-        minus_v, gradient = -v[:, None], gradient.contiguous()
-        by_row, by_column = torch.empty_like(u), torch.zeros_like(v)
-        for samples, rows, scratch in _blocks(u):
-            active = torch.gt(u[samples, rows, None], minus_v[samples], out=scratch)
-            passed = active.mul_(gradient[samples, rows, :, None])
-            by_row[samples, rows] = passed.sum(dim=2)
-            by_column[samples] += passed.sum(dim=1)
+        by_row, by_column = ctx.passed(u, v, gradient)
         # relu(s) = s·[s > 0], so the weights' gradient needs no further pass over the pairs.
         by_weight = (by_row * u).addcmul_(by_column, v).sum(dim=(0, 1))
         return by_row.mul_(weights), by_column.mul_(weights), by_weight

@@ -209,16 +209,19 @@ class AutoencodingMethod(NetworkMethod):
         o, optimisers = self.options, self._optimisers(trainer.replays)
         spectra, rebuild = self.tensor(prepared), self.compiled(self.autoencoder)
 
-        def draw(number: int) -> tuple[Tensor, Tensor]:
-            rows = groups.draw(o.batch_size, o.datapoint_size, trainer.random(1, number))
-            distinct, members = np.unique(rows, return_inverse=True)
-            if trainer.replays:  # the same shape at every step. No datapoint reads what is added
-                distinct = np.resize(distinct, min(rows.size, len(spectra)))
-            sent = send(np.concatenate([distinct, members.ravel()]), self.device)  # one copy a step
-            return sent[: len(distinct)], sent[len(distinct) :].view(rows.shape)
+        random = trainer.random()  # seeding it again takes a tenth of the time of making a new one
 
-        def step(distinct: Tensor, members: Tensor) -> dict[str, Tensor]:
-            drawn = spectra[distinct]
+        def draw(number: int) -> tuple[Tensor, Tensor | None]:
+            """The datapoints, as rows of the distinct spectra that were drawn or, if that is None, of all."""
+            random.seed([trainer.seed, 1, number])
+            rows = groups.draw(o.batch_size, o.datapoint_size, random)
+            if trainer.replays:  # the same shapes at every step
+                return send(rows, self.device), None
+            distinct, members = np.unique(rows, return_inverse=True)
+            return send(members.reshape(rows.shape), self.device), send(distinct, self.device)
+
+        def step(members: Tensor, distinct: Tensor | None) -> dict[str, Tensor]:
+            drawn = spectra if distinct is None else spectra[distinct]
             with self.autocast():
                 rebuilt = rebuild(drawn, members)
             loss = reconstruction_loss(rebuilt, drawn[members])

@@ -100,7 +100,9 @@ class SymmetricAutoencoder(Tunable):
 
     def forward(self, spectra: Tensor, members: Tensor) -> Tensor:
         """Rebuild the datapoints `spectra[members]`, given distinct spectra (n, bands) and rows (G, n_τ)."""
-        return self.rebuild_distinct(spectra, members) if self.tuned else self.rebuild(spectra[members])
+        if self.tuned and len(spectra) <= members.numel():
+            return self.rebuild_distinct(spectra, members)
+        return self.rebuild(spectra[members])
 
     def rebuild(self, datapoints: Tensor) -> Tensor:
         """X → X̂, both (G, n_τ, bands)."""

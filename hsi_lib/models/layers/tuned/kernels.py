@@ -12,6 +12,7 @@ import torch
 import torch.nn.functional as F
 from torch import Tensor, nn
 
+from hsi_lib.models.layers.tuned.gpu import switch as gpu
 from hsi_lib.models.layers.tuned.native import library as library
 from hsi_lib.models.layers.tuned.native.convolution import Convolve, Sizes, Winograd
 from hsi_lib.models.layers.tuned.native.convolution import Depthwise as Depthwise
@@ -31,6 +32,7 @@ TILE = 4  # outputs a side, in Winograd's method
 MIN_CHANNELS = 16  # with fewer, its transforms cost more than they save
 MIN_TILES = 48  # with fewer, the C++ kernel spends more on transforming the weights than it saves
 LARGE_SIDE = 60  # from which it takes 3×3 kernels in tiles of 6, for a fifth fewer multiplications
+CARD_ROWS, CARD_OUTPUTS = 8192, 96
 SMALL = 400  # pixels of an image on which one wide convolution trains faster than four narrow ones
 
 
@@ -82,6 +84,41 @@ def torch_conv(x: Tensor, weight: Tensor, bias: Tensor | None, how: Geometry, gr
     return convolve(x, weight, bias, *how, groups)
 
 
+def _gains_on_card(x: Tensor, weight: Tensor, how: Geometry, groups: int) -> bool:
+    """cuDNN's kernels are made for many channels, and few of them repeat their sums."""
+    if not (gpu.takes(x, weight) and torch.is_grad_enabled() and x.ndim == weight.ndim):
+        return False
+    rows = len(x) * math.prod(grid := _grid(x, weight, how))
+    sound = x.shape[1] == groups * weight.shape[1] and min(grid) > 0 and rows * len(weight) < 2**30
+    suits = len(weight) <= CARD_OUTPUTS if groups == 1 else groups == x.shape[1] == len(weight)
+    return sound and suits and rows >= CARD_ROWS
+
+
+def _on_card(x: Tensor, weight: Tensor, bias: Tensor | None, how: Geometry) -> Tensor:
+    from hsi_lib.models.layers.tuned.gpu.convolution import Convolve
+
+    if weight.ndim == 5:
+        return Convolve.apply(x, weight, bias, _grid(x, weight, how), how)
+    deep = Geometry((1, *how.stride), (0, *how.padding), (1, *how.dilation))
+    return _on_card(x.unsqueeze(2), weight.unsqueeze(2), bias, deep).squeeze(2)
+
+
+def card_conv(
+    x: Tensor,
+    weight: Tensor,
+    bias: Tensor | None = None,
+    stride: int | Sequence[int] = 1,
+    padding: int | Sequence[int] = 0,
+    dilation: int | Sequence[int] = 1,
+    groups: int = 1,
+) -> Tensor:
+    """`F.conv2d`, for where the Triton kernels gain and the C++ ones do not."""
+    how = Geometry(_each_axis(stride, weight), _each_axis(padding, weight), _each_axis(dilation, weight))
+    if _gains_on_card(x, weight, how, groups):
+        return _on_card(x, weight, bias, how)
+    return F.conv2d(x, weight, bias, *how, groups)
+
+
 def conv(
     x: Tensor,
     weight: Tensor,
@@ -96,6 +133,8 @@ def conv(
         grid = _grid(x, weight, how)
         if min(grid) > 0 and _gains(x, weight, grid, how):
             return Convolve.apply(x, weight, bias, (len(x), len(weight), *grid), how, False)
+    if _gains_on_card(x, weight, how, 1):
+        return _on_card(x, weight, bias, how)
     return torch_conv(x, weight, bias, how)
 
 
@@ -125,7 +164,7 @@ def same_conv(x: Tensor, weight: Tensor, bias: Tensor | None, dilation: int = 1)
     kernel, (h, w) = weight.shape[3], x.shape[2:]
     padding, side = kernel // 2 * dilation, min(h, w) // dilation
     if not fits(x, weight, bias, weight.shape[1], len(weight)):
-        return F.conv2d(x, weight, bias, 1, padding, dilation)
+        return card_conv(x, weight, bias, 1, padding, dilation)
     tiles = len(x) * h * w / TILE**2
     if kernel in (3, 5) and side >= TILE and min(weight.shape[:2]) >= MIN_CHANNELS and tiles >= MIN_TILES:
         return Winograd.apply(x, weight, bias, 6 if kernel == 3 and side >= LARGE_SIDE else TILE, dilation)
@@ -139,12 +178,12 @@ def sparse_conv(x: Tensor, weight: Tensor, bias: Tensor | None, blocks: tuple[Bl
     """
     if fits(x, weight, bias, weight.shape[1], len(weight)):
         return Sparse.apply(x, weight, bias, blocks or (Block(*map(range, weight.shape)),))
-    return F.conv2d(x, weight, bias, padding=(weight.shape[2] // 2, weight.shape[3] // 2))
+    return card_conv(x, weight, bias, padding=(weight.shape[2] // 2, weight.shape[3] // 2))
 
 
 def two_groups(x: Tensor, layer: nn.Conv2d) -> Tensor:
     """A size-keeping `layer` of two equal groups. The kernels take them as one, with zeros between the groups."""
-    if not takes(x):
+    if not (takes(x) or gpu.takes(x)):
         return layer(x)
     one, other = layer.weight.chunk(2)
     kernel = torch.cat([F.pad(one, (0, 0, 0, 0, 0, len(one))), F.pad(other, (0, 0, 0, 0, len(one), 0))])
@@ -173,7 +212,10 @@ def side_by_side(x: Tensor, branches: nn.ModuleList) -> Tensor:
     if takes(x) or (x.shape[1] > 1 and x[0, 0].numel() <= SMALL):
         kernel, blocks = merged(branches)
         return sparse_conv(x, kernel.to(memory_format=torch.channels_last), None, blocks)
-    return torch.cat([branch(x) for branch in branches], dim=1)
+    layers: list[Any] = list(branches)
+    return torch.cat(
+        [card_conv(x, each.weight, None, 1, each.padding, each.dilation) for each in layers], dim=1
+    )
 
 
 def pair_maps(first: Tensor, second: Tensor, fc1: nn.Linear, weights: Tensor) -> Tensor | None:

@@ -6,9 +6,11 @@ import torch
 import torch.nn.functional as F
 from torch import Tensor, nn
 
+from hsi_lib.models.layers.tuned.gpu import switch as gpu
 from hsi_lib.models.layers.tuned.kernels import (
     BatchNorm,
     Geometry,
+    card_conv,
     conv,
     conv_transpose2d,
     depthwise_weights,
@@ -72,9 +74,13 @@ class Depthwise(nn.Conv2d, Tunable):
         super().__init__(in_channels, width, 5, padding=2, groups=width)
 
     def forward(self, x: Tensor) -> Tensor:
-        if not self.works_round_cpu(x) or len(x) > 1:  # the faster gradient is that of one image
+        each = self.weight.view(-1, 1, 5, 5)
+        if self.tuned and gpu.takes(x):
+            y = card_conv(x, each, padding=2, groups=len(each)).permute(0, 2, 3, 1)
+        elif self.works_round_cpu(x) and len(x) == 1:  # the faster gradient is that of one image
+            y = _Depthwise.apply(x, each.to(x.dtype)).permute(0, 2, 3, 1)
+        else:
             return super().forward(x)
-        y = _Depthwise.apply(x, self.weight.view(-1, 1, 5, 5).to(x.dtype)).permute(0, 2, 3, 1)
         if self.in_channels > self.out_channels:
             y = y.unflatten(3, (self.out_channels, -1)).sum(4)
         return (y + self.bias.to(y.dtype)).permute(0, 3, 1, 2)

@@ -16,6 +16,7 @@ from hsi_lib.models.layers.tuned.kernels import (
     AddScaled,
     Depthwise,
     Geometry,
+    card_conv,
     conv,
     gelu,
     normalise,
@@ -75,7 +76,7 @@ class Conv(nn.Conv3d, Tunable):
             elif self.works_round_cpu(x):
                 y = _Depthwise.apply(image, weight.to(x.dtype), self.bias.to(x.dtype))
             else:
-                y = F.conv2d(image, weight, self.bias, self.stride[1:], self.padding[1:], groups=self.groups)
+                y = card_conv(image, weight, self.bias, self.stride[1:], self.padding[1:], groups=self.groups)
             return y.unflatten(2, (height, width))
         weight = self.weight.to(memory_format=torch.channels_last_3d)
         if self.groups == 1:
