@@ -27,7 +27,7 @@ from hsi_lib.training.trainer import Trainer
 
 SEEDS = 5  # that train together
 WORKERS = 12  # for the checks, in which the host does most of the work
-WARMING, SECONDS = 0.6, 2.0  # for which each seed warms up, and for which the pace is then measured
+WARMING, SECONDS = 0.6, 1.5  # for which each seed warms up, and for which the pace is then measured
 CHECKED = {"augment": True, "schedule": "cosine", "steps": 24, "max_steps": 24, "epochs": 24}
 ENDLESS: dict[str, Any] = {"steps": 10**7, "epochs": 10**6, "max_steps": None}
 Row = dict[str, Any]
@@ -133,4 +133,12 @@ def check_card(
             yield {"method": name, "phase": "check", "precision": precision, **check.result()}
         for name in timed:
             row = pool.submit(_caught, time_method, name, scene, budget, device).result()
-            yield {"method": name, "phase": "time", "scene": scene.name, "seeds": SEEDS, **about, **row}
+            yield {
+                "method": name,
+                "phase": "time",
+                "scene": scene.name,
+                "budget": budget,
+                "seeds": SEEDS,
+                **about,
+                **row,
+            }

@@ -213,22 +213,32 @@ def _rows(name: str, scene: Scene, budget: str, device: str, steps: int, workers
     ]
 
 
+def _dense_work(device: torch.device, dtype: torch.dtype) -> tuple[Callable[[], object], int]:
+    """What a device does fastest, and its operations: a large 3×3 convolution or, on a GPU, a matrix product."""
+    if device.type == "cuda":
+        matrix = torch.randn(8192, 8192, device=device, dtype=dtype)
+        return partial(torch.mm, matrix, matrix), 2 * len(matrix) ** 3
+    image, kernel = (
+        torch.randn(shape, device=device, dtype=dtype).contiguous(memory_format=torch.channels_last)
+        for shape in ((4, 256, 64, 64), (256, 256, 3, 3))
+    )
+    return partial(torch.nn.functional.conv2d, image, kernel, padding=1), 2 * image.numel() * kernel[
+        0
+    ].numel()
+
+
 def machine(device: str = "auto") -> dict[str, Any]:
-    """The hardware, and its peak in GFLOP/s: the best of a few runs of one large 3×3 convolution."""
+    """The hardware, and its peak in GFLOP/s: the best of a few runs of dense work."""
     where = resolve_device(device)
     peaks = {}
     for name, dtype in (("fp32", torch.float32), ("bf16", torch.bfloat16))[: 1 + has_fast_bf16(where)]:
-        image, kernel = (
-            torch.randn(shape, device=where, dtype=dtype).contiguous(memory_format=torch.channels_last)
-            for shape in ((4, 256, 64, 64), (256, 256, 3, 3))
-        )
-        times = []
+        (work, operations), times = _dense_work(where, dtype), []
         with keep_freed_memory(), cuda_settings():
             for _ in range(8):
                 began = clock(where)
-                result = torch.nn.functional.conv2d(image, kernel, padding=1)
+                work()
                 times.append(clock(where) - began)
-        peaks[name] = 2 * result.numel() * kernel[0].numel() / min(times) / 1e9
+        peaks[name] = operations / min(times) / 1e9
     about = {
         "hardware": describe_device(where),
         "threads": torch.get_num_threads(),

@@ -4,13 +4,13 @@ import sys
 import textwrap
 from collections.abc import Sequence
 from json import dumps
+from pathlib import Path
 from typing import Annotated
 
 from cyclopts import Parameter, validators
 
 import hsi_lib as hsi
 from hsi_book.cli.flags import Device, Json
-from hsi_lib.errors import HsiError
 from hsi_lib.files import write_file
 from hsi_lib.paths import project_root
 
@@ -52,7 +52,9 @@ def methods(*names: str, json: bool = False) -> None:
             print()
 
 
-def _card(names: Sequence[str], scene: "hsi.Scene", budget: str, device: str, json: bool) -> int:
+def _card(
+    names: Sequence[str], scene: "hsi.Scene", budget: str, device: str, json: bool, folder: Path | None
+) -> int:
     from hsi_lib.costs.card import check_card
     from hsi_lib.costs.timing import benchable
     from hsi_lib.report.tables.speed import card_table
@@ -63,9 +65,13 @@ def _card(names: Sequence[str], scene: "hsi.Scene", budget: str, device: str, js
         said = row.get("fault") or row["stepping"] or "no steps"
         drift = ", and a seed does not repeat" * (row.get("repeats") is False)
         print(f"{row['method']}, {row.get('precision', 'timed')}: {said}{drift}", file=sys.stderr)
+    times = [row for row in rows if row["phase"] == "time" and "fault" not in row]
+    if folder:
+        for row in times:
+            write_file(folder / "card" / f"{row['method']}.json", dumps([row], indent=1) + "\n")
     if json:
         print(dumps(rows, indent=1))
-    elif times := [row for row in rows if row["phase"] == "time" and "fault" not in row]:
+    elif times:
         print(table := card_table(times), table.caption, sep="\n")
     failed = dict.fromkeys(row["method"] for row in rows if row.get("fault"))
     print(f"Failed: {', '.join(failed)}." if failed else "Every check passed.", file=sys.stderr)
@@ -102,16 +108,16 @@ def bench(
         Also write the rows to book/benchmarks, from which the speed chapter is made.
     card
         In place of that, check every method on the GPU, and time the published recipes with replay and with several
-        seeds at once. It is meant to take five minutes.
+        seeds at once.
     """
     from hsi_lib.costs import timing
 
     chosen = [hsi.method_class(name).name for name in names] or timing.benchable()
-    if card and save:
-        raise HsiError("--save is for the speed chapter's timings. To keep those of --card, use --json.")
-    if card:
-        return _card(names, hsi.load_scene(scene), budget, "cuda" if device == "auto" else device, json)
     folder = project_root() / "book" / "benchmarks" if save else None
+    if card:
+        return _card(
+            names, hsi.load_scene(scene), budget, "cuda" if device == "auto" else device, json, folder
+        )
     rows = []
     for own in timing.bench(chosen, hsi.load_scene(scene), budget, device, steps):
         print(f"Timed {own[0]['method']}", file=sys.stderr)
