@@ -44,7 +44,7 @@ _NAMES = {
     "report.tables.reprints": "reprint table_beside times_beside errata_table how_to_run",
     "report.tables.scorecard": "scorecard headline_runs",
     "report.tables.sizes": "with_sizes sizes",
-    "report.tables.speed": "load_benchmarks timing_table throughput_table",
+    "report.tables.speed": "load_benchmarks timing_table throughput_table card_table",
     "report.tables.table": "Table",
     "report.tables.verdicts": "verdict_table verdict_tables",
     "runs.distances": "beyond",

@@ -218,7 +218,8 @@ class AutoencodingMethod(NetworkMethod):
             if trainer.replays:  # the same shapes at every step
                 return send(rows, self.device), None
             distinct, members = np.unique(rows, return_inverse=True)
-            return send(members.reshape(rows.shape), self.device), send(distinct, self.device)
+            sent = send(np.concatenate([members.ravel(), distinct]), self.device)  # one copy a step
+            return sent[: rows.size].view(rows.shape), sent[rows.size :]
 
         def step(members: Tensor, distinct: Tensor | None) -> dict[str, Tensor]:
             drawn = spectra if distinct is None else spectra[distinct]

@@ -13,9 +13,15 @@ Rows = Sequence[Mapping[str, Any]]
 PHASES = {"train": "training step", "predict": "predicting the scene"}
 
 
-def load_benchmarks() -> Rows:
-    """What `hsi-book bench --save` wrote."""
-    paths = sorted((book_folder() / "benchmarks").glob("*.json"))
+def load_benchmarks(card: bool = False) -> Rows:
+    """What `hsi-book bench --save` wrote.
+
+    Parameters
+    ----------
+    card
+        Read the timings of `--card`, and not those of the CPU.
+    """
+    paths = sorted((book_folder() / "benchmarks" / ("card" if card else "")).glob("*.json"))
     return [row for path in paths for row in json.loads(path.read_bytes())]
 
 
