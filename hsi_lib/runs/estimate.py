@@ -19,7 +19,6 @@ from hsi_lib.runs.run import Run, distinct
 from hsi_lib.runs.stand_ins import made_up_scene
 from hsi_lib.runs.store import Store
 
-ENOUGH = 200  # records of one method
 SIZES = ("width", "components", "patch_size")  # the time of a step does not follow the workload across these
 
 
@@ -95,7 +94,7 @@ class _Estimator:
         """The user's own records of a method first, then the shipped ones."""
         records = []
         for folder in dict.fromkeys((self.store.folder, bundled_root() / "book" / "results")):
-            for path in sorted((folder / method).glob("[!.]*"))[:ENOUGH]:
+            for path in sorted((folder / method).glob("[!.]*")):
                 with suppress(HsiError):  # whoever needs that record will hear of the damage
                     records.append(Record.read(path))
         return records
