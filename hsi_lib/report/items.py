@@ -145,7 +145,9 @@ def recipe_table(paper: Paper, results: Results, metric: str = "oa") -> Table:
                     }
                     lines.append(line | _gain(row, short, metric, "published is better", "shorter is better"))
     about = f"{METRICS[metric]} in per cent, of all seeds. The difference is published minus shorter, on shared ones."
-    about += " All readings of a row meet the same shorter recipe, so a difference may come from the input too."
+    about += (
+        " All readings of a row meet the same shorter recipe, so a difference may come from the input too."
+    )
     caption = about if lines else "No row has records of both recipes yet."
     return Table.of(lines, caption, f"{paper.method}-recipes-{metric}").citing(cited.items())
 

@@ -11,6 +11,7 @@ from hypothesis import HealthCheck, assume, given, settings
 from hypothesis import strategies as st
 from torch import nn
 from torch.nn.grad import conv2d_weight
+from torch.utils._python_dispatch import TorchDispatchMode
 
 import hsi_lib as hsi
 from hsi_lib.errors import HsiError
@@ -356,3 +357,22 @@ def test_a_kernel_longer_than_its_input_has_the_right_gradient_in_bf16(kernel, s
         found = layer(x)
     (ours,) = torch.autograd.grad(found.float().square().sum(), layer.weight)
     assert (ours - true).norm() < 0.02 * true.norm()
+
+
+@pytest.mark.parametrize("path", ["literal", "tuned"])
+@pytest.mark.parametrize("name", ["camhsnet", "fcn3d", "dpyresnet", "gan3d", "adgan", "cmcgan", "ms3dnet"])
+def test_bf16_avoids_the_call_that_amx_gets_wrong(name, path, tiny_scene, tiny_split):
+    """Few machines have AMX, so this looks at the calls: none has a stride along an output of one value."""
+    calls = []
+
+    class Watch(TorchDispatchMode):
+        def __torch_dispatch__(self, func, types, args=(), kwargs=None):
+            result = func(*args, **(kwargs or {}))
+            if func is torch.ops.aten.convolution.default:
+                calls.append(args[3][-1] > 1 and result.shape[-1] == 1)
+            return result
+
+    with Watch():
+        model = hsi.create_method(name, "smoke", device="cpu", precision="bf16", path=path)
+        model.fit(tiny_scene.cube, tiny_split.train_labels, trainer=Trainer(limit=1))
+    assert calls and not any(calls)

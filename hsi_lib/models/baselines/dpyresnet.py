@@ -12,6 +12,7 @@ from pydantic import Field, PositiveInt
 from torch import Tensor, nn
 
 from hsi_lib.models.base.recipes import CAMHSNetProtocol, PatchBaseline, patch_budgets
+from hsi_lib.models.layers.tuned.layers import SafeConv2d
 
 STEM = 16
 UNITS = 9
@@ -25,7 +26,7 @@ class Bottleneck(nn.Module):
         self.shortcut = nn.AvgPool2d(2) if halves else nn.Identity()
         self.branch = nn.Sequential(
             nn.BatchNorm2d(before), nn.Conv2d(before, width, 1, bias=False), nn.BatchNorm2d(width), nn.ReLU(),
-            nn.Conv2d(width, width, 7 + halves, 1 + halves, 3, bias=False), nn.BatchNorm2d(width), nn.ReLU(),
+            SafeConv2d(width, width, 7 + halves, 1 + halves, 3, bias=False), nn.BatchNorm2d(width), nn.ReLU(),
             nn.Conv2d(width, 4 * width, 1, bias=False), nn.BatchNorm2d(4 * width),
         )  # fmt: skip
 

@@ -68,18 +68,20 @@ def _grid(x: Tensor, weight: Tensor, how: Geometry) -> list[int]:
 
 
 def torch_conv(x: Tensor, weight: Tensor, bias: Tensor | None, how: Geometry, groups: int = 1) -> Tensor:
-    """torch's own convolution, without two faults of oneDNN in torch 2.13.
+    """torch's own convolution, without the faults of oneDNN in torch 2.13.
 
-    With AVX-512 it gives wrong values and gradients for one input channel, stored channels-last, if the last axis has
-    a stride and its output is one value wide. That value is also the first one at a stride of 1.
-    In bf16 the weights' gradient can hold stray memory if a padded axis is shorter than the kernel, so we pad that.
+    If the last axis has a stride and its output is one value wide, values and gradients can be wrong: with AVX-512 for
+    one input channel, and with AMX in bf16 for any (pytorch issue 169688). That value is also the first one at a
+    stride of 1. In bf16 the weights' gradient can hold stray memory if a padded axis is shorter than the kernel, so we
+    pad that.
     """
     convolve = F.conv2d if weight.ndim == 4 else F.conv3d
     axes = zip(x.shape[2 - weight.ndim :], weight.shape[2:], how.padding, strict=True)
-    if x.is_cpu and torch.is_autocast_enabled("cpu") and any(p and side < k for side, k, p in axes):
+    bf16 = x.is_cpu and torch.is_autocast_enabled("cpu")
+    if bf16 and any(p and side < k for side, k, p in axes):
         x = F.pad(x, [p for p in reversed(how.padding) for _ in range(2)])
         how = how._replace(padding=(0,) * len(how.padding))
-    if weight.shape[1] == 1 and how.stride[-1] > 1 and _grid(x, weight, how)[-1] == 1:
+    if (bf16 or weight.shape[1] == 1) and how.stride[-1] > 1 and _grid(x, weight, how)[-1] == 1:
         return convolve(x, weight, bias, *how._replace(stride=(*how.stride[:-1], 1)), groups)[..., :1].clone()
     return convolve(x, weight, bias, *how, groups)
 

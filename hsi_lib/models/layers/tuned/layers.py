@@ -27,7 +27,9 @@ class Linear(nn.Linear, Tunable):
         return linear(x, self.weight, self.bias)
 
 
-class Conv2d(nn.Conv2d, Tunable):
+class SafeConv2d(nn.Conv2d):
+    """torch's layer without its faults, which a strided convolution of a small map can meet."""
+
     padding: tuple[int, ...]
 
     def _conv_forward(self, input: Tensor, weight: Tensor, bias: Tensor | None) -> Tensor:
@@ -35,6 +37,8 @@ class Conv2d(nn.Conv2d, Tunable):
             input, weight, bias, Geometry(self.stride, self.padding, self.dilation), self.groups
         )
 
+
+class Conv2d(SafeConv2d, Tunable):
     def _tuned(self, x: Tensor) -> Tensor:
         if self.groups > 1:
             return self._conv_forward(x, self.weight, self.bias)
