@@ -52,15 +52,13 @@ def methods(*names: str, json: bool = False) -> None:
             print()
 
 
-def _card(
-    names: Sequence[str], scene: "hsi.Scene", budget: str, device: str, json: bool, folder: Path | None
-) -> int:
+def _card(names: Sequence[str], scene: str, budget: str, device: str, json: bool, folder: Path | None) -> int:
     from hsi_lib.costs.card import check_card
     from hsi_lib.costs.timing import benchable
     from hsi_lib.report.tables.speed import card_table
 
     timed, rows = [name for name in names or hsi.report.paper_names() if name in benchable()], []
-    for row in check_card(names or hsi.method_names(), timed, scene, budget, device):
+    for row in check_card(names or hsi.method_names(), timed, hsi.load_scene(scene), budget, device):
         rows.append(row)
         said = row.get("fault") or row["stepping"] or "no steps"
         drift = ", and a seed does not repeat" * (row.get("repeats") is False)
@@ -107,17 +105,14 @@ def bench(
     save
         Also write the rows to book/benchmarks, from which the speed chapter is made.
     card
-        In place of that, check every method on the GPU, and time the published recipes with replay and with several
-        seeds at once.
+        Instead, check every method on the GPU, and time the published recipes, alone and five seeds at once.
     """
     from hsi_lib.costs import timing
 
     chosen = [hsi.method_class(name).name for name in names] or timing.benchable()
     folder = project_root() / "book" / "benchmarks" if save else None
     if card:
-        return _card(
-            names, hsi.load_scene(scene), budget, "cuda" if device == "auto" else device, json, folder
-        )
+        return _card(names, scene, budget, "cuda" if device == "auto" else device, json, folder)
     rows = []
     for own in timing.bench(chosen, hsi.load_scene(scene), budget, device, steps):
         print(f"Timed {own[0]['method']}", file=sys.stderr)
