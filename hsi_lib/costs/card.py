@@ -93,12 +93,27 @@ def _pace(make: Callable[[int], Any], scene: Scene, replay: bool, seeds: int = 1
     return {"seconds": 1 / rate, "stepping": stepping}
 
 
+def _steps(method: Any, scene: Scene) -> int:
+    """The length of the first stage."""
+
+    def listener(event: Event) -> None:
+        if event["event"] == "step":
+            lengths.append(event["steps"])
+            raise Enough
+
+    lengths: list[int] = []
+    with suppress(Enough):
+        method.fit(scene.cube, training_labels(method, scene), trainer=Trainer(listener, replay=False))
+    return lengths[0]
+
+
 def time_method(name: str, scene: Scene, budget: str, device: str) -> Row:
     """The seconds of a step in fp32, in each way of taking it."""
     make: Callable[..., Any] = partial(_create, name, budget, device=device, precision="fp32", **ENDLESS)
     row, literal = _pace(make, scene, replay=True), partial(make, path="literal")
     row |= {"tuned": row.pop("seconds"), "eager": _pace(make, scene, replay=False)["seconds"]}
     row["together"] = _pace(make, scene, replay=True, seeds=SEEDS)["seconds"]
+    row["steps"] = _steps(_create(name, budget, 0, device), scene)
     row["gflop"], batch = step_flops(make(0), scene) / 1e9, make(0).literal_batch
     with suppress(OutOfMemoryError) if batch else nullcontext():
         return row | {"literal": _pace(literal, scene, replay=False)["seconds"]}

@@ -25,6 +25,7 @@ def test_it_checks_and_times_in_workers(command, monkeypatch):
         ("lgsf", "eager", True),
         ("knn", "", True),
     }
+    assert timing["steps"] == 6
     assert all(timing[key] > 0 for key in ("literal", "eager", "tuned", "together", "gflop"))
     assert f"{timing['literal'] / timing['together']:.2f} times together" in card_table([timing]).caption
 
