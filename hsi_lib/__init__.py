@@ -26,6 +26,7 @@ __getattr__, __all__ = lazy_exports(
         "costs.counting": ("count_parameters", "measure_costs"),
         "runs.run": ("Run",),
         "runs.experiment": ("collect", "grid", "lookup"),
+        "runs.estimate": ("estimate_cost",),
         "runs.store": ("Store",),
         "runs.declared": ("collect_page", "declared_runs", "recorded_runs"),
         "claims.finishing": ("plan_to_finish",),
