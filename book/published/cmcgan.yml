@@ -19,8 +19,9 @@ answer:
       In short runs CMC-GAN scores {C3.ours}% on Pavia University, against {C3.printed}%.
     rests_on: {C1: inconclusive, C3: leans for (laptop), main: inconclusive}
   - text: >-
-      In short runs, the second GAN and the two contrastive losses each gain less than the paper prints, and we cannot yet tell whether CMC-GAN beats its best rival.
-    rests_on: {C6: leans neither way (laptop), C19: leans to a smaller gain (laptop), C20: leans to a smaller gain (laptop), C21: leans to a smaller gain (laptop)}
+      Trained as published on 10 principal components, the fine GAN alone does as well as both GANs together, and the two contrastive losses each gain less than the paper prints.
+      That is one of the two readings, so it is no verdict. We cannot yet tell whether CMC-GAN beats its best rival.
+    rests_on: {C6: leans neither way (laptop), C19: leans neither way (paper), C20: leans to a smaller gain (paper), C21: leans to a smaller gain (laptop)}
 names:
   svm: RBF-SVM
   ppf_cnn: PPF-CNN
