@@ -15,6 +15,7 @@ answer:
       **We come close to the paper's accuracy, but we do not see its lead.** Trained as published, CSCN scores {C1.ours}% on Indian Pines,
       where the paper has {C1.printed}%. That is the best of four ways to read the paper's training, and too near our tolerance to call
       either way. In shorter runs it scores {C3.ours}% on Pavia University, against {C3.printed}%. On neither scene is it clearly ahead of its best rival.
+      On Indian Pines, with both trained as published, [it is behind SSDGL](comparison.ipynb).
     rests_on: {C1: inconclusive, C3: leans neither way (laptop), C4: leans neither way (laptop), C6: leans neither way (laptop)}
   - text: >-
       Whether the slope itself helps is still open. In short runs, reading both inputs gains {C19.ours} points over reading one, with an
