@@ -101,7 +101,7 @@ def throughput_table(rows: Rows) -> Table:
 def card_table(rows: Rows) -> Table:
     """The timings of `hsi-book bench --card`, all of whose rows have to be free of faults."""
     if not rows:
-        return Table.of([], "No timings of a card have been saved yet.", "card")
+        return Table.of([], "No timings of a card have been saved for these methods.", "card")
     lines = [
         {"Method": row["method"]}
         | {
