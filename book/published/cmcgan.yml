@@ -21,7 +21,7 @@ answer:
   - text: >-
       Trained as published on 10 principal components, the fine GAN alone does as well as both GANs together, and the two contrastive losses each gain less than the paper prints.
       That is one of the two readings, so it is no verdict. We cannot yet tell whether CMC-GAN beats its best rival.
-    rests_on: {C6: leans neither way (laptop), C19: leans neither way (paper), C20: leans to a smaller gain (paper), C21: leans to a smaller gain (laptop)}
+    rests_on: {C6: leans neither way (laptop), C19: leans neither way (paper), C20: leans to a smaller gain (paper), C21: leans to a smaller gain (paper)}
 names:
   svm: RBF-SVM
   ppf_cnn: PPF-CNN
