@@ -62,9 +62,8 @@ def _pace(make: Callable[[int], Any], scene: Scene, replay: bool, seeds: int = 1
     """The seconds for each step of a seed's first stage while so many seeds train at once, and how it was taken."""
     card = Card(make(0).device)
     warm_at: dict[int, float] = {}  # by seed, on the card's clock
-    marks: list[list[tuple[float, int]]] = [
-        [] for _ in range(seeds)
-    ]  # the start and the end of each seed's timing
+    # The time and the step at the start and at the end of each seed's timing.
+    marks: list[list[tuple[float, int]]] = [[] for _ in range(seeds)]
 
     def train(seed: int) -> str:
         def listener(event: Event) -> None:

@@ -222,9 +222,8 @@ def _dense_work(device: torch.device, dtype: torch.dtype) -> tuple[Callable[[], 
         torch.randn(shape, device=device, dtype=dtype).contiguous(memory_format=torch.channels_last)
         for shape in ((4, 256, 64, 64), (256, 256, 3, 3))
     )
-    return partial(torch.nn.functional.conv2d, image, kernel, padding=1), 2 * image.numel() * kernel[
-        0
-    ].numel()
+    operations = 2 * image.numel() * kernel[0].numel()
+    return partial(torch.nn.functional.conv2d, image, kernel, padding=1), operations
 
 
 def machine(device: str = "auto") -> dict[str, Any]:

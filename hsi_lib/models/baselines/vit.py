@@ -36,9 +36,7 @@ class Block(nn.Module):
         """The new values of the first `wanted` tokens, or of all."""
         query, key, value = self.project(tokens).unflatten(2, (3, HEADS, -1)).permute(2, 0, 3, 1, 4)
         query = query[:, :, :wanted]
-        if (
-            tokens.is_cuda
-        ):  # there the fused kernel's gradient does not repeat, and is slow for such narrow heads
+        if tokens.is_cuda:  # there the fused kernel's gradient does not repeat
             attended = (query / query.shape[3] ** 0.5 @ key.mT).softmax(dim=3) @ value
         else:
             attended = F.scaled_dot_product_attention(query, key, value)

@@ -32,7 +32,8 @@ TILE = 4  # outputs a side, in Winograd's method
 MIN_CHANNELS = 16  # with fewer, its transforms cost more than they save
 MIN_TILES = 48  # with fewer, the C++ kernel spends more on transforming the weights than it saves
 LARGE_SIDE = 60  # from which it takes 3×3 kernels in tiles of 6, for a fifth fewer multiplications
-CARD_ROWS, CARD_OUTPUTS = 8192, 96
+CARD_ROWS = 8192  # places in the output. With fewer, a convolution on a card is left to cuDNN
+CARD_OUTPUTS = 96  # and so is a dense one with more output channels
 SMALL = 400  # pixels of an image on which one wide convolution trains faster than four narrow ones
 
 

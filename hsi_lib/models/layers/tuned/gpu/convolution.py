@@ -40,9 +40,8 @@ def _read(
     b, in_height = _along(row // W[1] % H[1], tap // W[2], H, BACK)
     a, in_depth = _along(row // (W[1] * H[1]) % D[1], tap // (W[2] * H[2]), D, BACK)
     sample = (row // (W[1] * H[1] * D[1]))[:, None]
-    return ((sample * D[0] + a) * H[0] + b) * W[0] + c, (row < rows)[
-        :, None
-    ] & in_depth & in_height & in_width
+    place = ((sample * D[0] + a) * H[0] + b) * W[0] + c
+    return place, (row < rows)[:, None] & in_depth & in_height & in_width
 
 
 @triton.jit
@@ -130,24 +129,10 @@ def _block(size: int, least: int, most: int) -> int:
     return min(max(triton.next_power_of_2(size), least), most)
 
 
-def _tiling(rows: int, length: int, outputs: int) -> dict[str, int]:
-    return {
-        "ROWS": 128,
-        "TAPS": 16,
-        "WIDE": _block(outputs, 4, 32 if outputs <= 96 else 64),
-        "num_warps": 4,
-        "num_stages": 2,
-    }
-
-
-def _weight_tiling(rows: int, length: int, outputs: int) -> dict[str, int]:
-    return {
-        "ROWS": 32,
-        "TAPS": _block(length, 16, 64),
-        "WIDE": _block(outputs, 4, 32 if outputs <= 96 else 64),
-        "num_warps": 2,
-        "num_stages": 2,
-    }
+def _tiling(rows: int, taps: int, outputs: int, warps: int) -> dict[str, int]:
+    """The sizes of one program's part of a dense product."""
+    wide = _block(outputs, 4, 32 if outputs <= 96 else 64)
+    return {"ROWS": rows, "TAPS": taps, "WIDE": wide, "num_warps": warps, "num_stages": 2}
 
 
 def _apply(x: Tensor, kernel: Tensor, bias: Tensor | None, axes: list[tuple], back: bool) -> Tensor:
@@ -159,7 +144,7 @@ def _apply(x: Tensor, kernel: Tensor, bias: Tensor | None, axes: list[tuple], ba
         sizes = {"ROWS": 64, "WIDE": _block(outputs, 4, 32)}
         launch, channels = _depthwise, x.shape[4:]
     else:
-        sizes = _tiling(rows, kernel.numel() // outputs, outputs)
+        sizes = _tiling(128, 16, outputs, warps=4)
         launch, channels = _convolve, kernel.shape[3:]
     grid = triton.cdiv(rows, sizes["ROWS"]), triton.cdiv(outputs, sizes["WIDE"])
     launch[grid](x, kernel, bias, y, rows, *channels, *axes, back, **sizes)
@@ -171,7 +156,7 @@ def _weight_gradient(x: Tensor, gradient: Tensor, shape: torch.Size, axes: list[
     if len(shape) == 4:
         launch, sizes, columns = _depthwise_weights, {"ROWS": 32, "TAPS": 64}, 1
     else:
-        launch, sizes = _weights, _weight_tiling(rows, length, shape[4])
+        launch, sizes = _weights, _tiling(32, _block(length, 16, 64), shape[4], warps=2)
         columns = triton.cdiv(shape[4], sizes["WIDE"])
     tiles = triton.cdiv(length, sizes["TAPS"])
     blocks = max(4, triton.cdiv(rows * tiles * columns, sizes["ROWS"] * PROGRAMS))
@@ -198,10 +183,9 @@ class Convolve(torch.autograd.Function):
         (x, kernel), gradient = ctx.saved_tensors, gradient.movedim(1, -1).contiguous()
         of_x = of_weight = of_bias = None
         if ctx.needs_input_grad[0]:
-            back = [(written, read, *rest) for read, written, *rest in ctx.axes]
-            of_x = _apply(gradient, kernel.mT if kernel.ndim == 5 else kernel, None, back, True).movedim(
-                -1, 1
-            )
+            axes = [(written, read, *rest) for read, written, *rest in ctx.axes]
+            turned = kernel.mT if kernel.ndim == 5 else kernel
+            of_x = _apply(gradient, turned, None, axes, back=True).movedim(-1, 1)
         if ctx.needs_input_grad[1]:
             of_weight = _weight_gradient(x, gradient, kernel.shape, ctx.axes)
             of_weight = of_weight.view(*kernel.shape[:3], -1, kernel.shape[-1]).permute(4, 3, 0, 1, 2)
