@@ -189,7 +189,8 @@ def test_no_tensor_is_made_on_the_wrong_device(name, path, monkeypatch):
 def test_on_a_gpu(name, device, tiny_scene, tiny_split, tmp_path):
     if not getattr(torch, device).is_available():
         pytest.skip(f"this machine has no {device} device")
-    model = fit(create(name, device=device), tiny_scene, tiny_split)
+    # In fp32, since bf16 on one device and not on the other can turn the votes that PPF-CNN counts.
+    model = fit(create(name, device=device, precision="fp32"), tiny_scene, tiny_split)
     model.save(tmp_path / "model")
     confidence = model.predict_with_confidence(tiny_scene.cube)[1]
     on_cpu = hsi.load_method(tmp_path / "model", "cpu").predict_with_confidence(tiny_scene.cube)[1]
