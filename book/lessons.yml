@@ -11,7 +11,7 @@
     cscn.C3: leans neither way (laptop)
     camhsnet.C1: leans neither way (laptop)
     cmcgan.C1: inconclusive
-    lgsf.C3: leans neither way (paper)
+    lgsf.C3: inconclusive
 
 - text: >-
     **A lead of a few tenths of a point is hard to find again.** The printed leads of CSCN and CAM-HSNet over their best rivals are
@@ -21,9 +21,11 @@
     camhsnet.C6: leans to a tie (laptop)
 
 - text: >-
-    **We see no gain from generated samples.** With its paper's whole training, CMC-GAN scores {cmcgan.main.size} points below
-    [the same classifier without them](notebooks/cmcgan/ablations.ipynb) on Indian Pines. The paper's input can be read in two ways, and under one of them that gap may be chance.
+    **LGSF's pairs of bands help, but we see no gain from generated samples.** Trained as published on Pavia, LGSF gains
+    {lgsf.C18.size} points from [its pairs](notebooks/lgsf/ablations.ipynb). With its paper's whole training, CMC-GAN scores {cmcgan.main.size} points below
+    [the same classifier without them](notebooks/cmcgan/ablations.ipynb) on Indian Pines. Each paper's input can be read in two ways, and under one of them its gap may be chance.
   rests_on:
+    lgsf.C18: holds
     cmcgan.main: inconclusive
 
 - text: >-
