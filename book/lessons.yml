@@ -23,7 +23,7 @@
 - text: >-
     **LGSF's pairs of bands help, but we see no gain from generated samples.** Trained as published on Pavia, LGSF gains
     {lgsf.C18.size} points from [its pairs](notebooks/lgsf/ablations.ipynb). With its paper's whole training, CMC-GAN scores {cmcgan.main.size} points below
-    [the same classifier without them](notebooks/cmcgan/ablations.ipynb) on Indian Pines. Each paper's input can be read in two ways, and under one of them its gap may be chance.
+    [the same classifier without generated samples](notebooks/cmcgan/ablations.ipynb) on Indian Pines. Each paper's input can be read in two ways, and under one of them its gap may be chance.
   rests_on:
     lgsf.C18: holds
     cmcgan.main: inconclusive

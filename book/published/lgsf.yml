@@ -14,8 +14,8 @@ answer:
   - text: >-
       **The pairs of bands help, and we come close to the paper's accuracy.** Trained as published on Pavia University, LGSF scores
       {C3.ours}%, where the paper has {C3.printed}%, but the runs vary too much to confirm that claim.
-      [The pairs](ablations.ipynb) gain {C18.size} points, where the paper has {C18.printed}. Both numbers are the better of two ways to scale the spectra,
-      and under the other way the gain is smaller and may be chance. The window seems to matter far more: in short runs, averaging over it gains {C15.size} points.
+      [The pairs](ablations.ipynb) gain {C18.size} points, where the paper has {C18.printed}. We tried two ways to scale the spectra, and give the better result of each claim.
+      With the other scaling, the gain is smaller and may be chance. The window seems to matter far more: in short runs, averaging over it gains {C15.size} points.
     rests_on: {C3: inconclusive, C15: leans for (laptop), C18: holds}
   - text: >-
       LGSF leads its best rival by {C7.size} points in short runs, where the paper has {C7.printed}. Two of our three briefly trained rivals
