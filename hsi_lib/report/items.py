@@ -134,8 +134,9 @@ def recipe_table(paper: Paper, results: Results, metric: str = "oa") -> Table:
             for row in (
                 v for each in paper.readings_of(key, scene) for v in versions(paper, published, each)
             ):
-                if (label := f"{row.runs[0].label} on {scene_title(scene)}") not in cited:
-                    cited[label] = row.ids + short.ids
+                label, ids = f"{row.runs[0].label} on {scene_title(scene)}", row.ids + short.ids
+                if label not in cited and ids not in cited.values():  # the same runs can have two labels
+                    cited[label] = ids
                     line = {
                         "Method": row.runs[0].label,
                         "Scene": scene_title(scene),

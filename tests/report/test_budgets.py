@@ -41,6 +41,21 @@ def test_a_published_recipe_takes_its_rows_place_as_soon_as_it_has_records(tmp_p
     assert line["Difference"] == pytest.approx(-10.1, abs=0.01)
 
 
+def test_the_table_of_recipes_has_runs_with_two_labels_once(tmp_path):
+    labels = ("LGSF", "LGSF, as its removals")
+    runs = [
+        run
+        for budget in ("laptop", "paper")
+        for run in hsi.declared_runs("lgsf/ablations", scene="pavia_university", budget=budget, seeds=1)
+        if run.label in labels
+    ]
+    assert len(runs) == 4 and len({run.id for run in runs}) == 2
+    for run in runs[::2]:
+        write_record(hsi.Store(tmp_path), run, 0.9)
+    table = report.recipe_table(report.load_paper("lgsf"), hsi.lookup(runs, tmp_path))
+    assert list(table.to_frame()["Method"]) == ["LGSF"]
+
+
 def test_a_table_of_gains_says_which_are_clear(tmp_path):
     def row(neighbours, *scores):
         runs = hsi.grid([("knn", {"neighbours": neighbours})], "indian_pines", "cscn")
