@@ -18,7 +18,7 @@ answer:
       With the other scaling, the gain is smaller and may be chance. The window seems to matter far more: in short runs, averaging over it gains {C15.size} points.
     rests_on: {C3: inconclusive, C15: leans for (laptop), C18: holds}
   - text: >-
-      **LGSF leads all six of our rivals, but that does not confirm the paper.** Trained as published, its lead is up to {C7.size} points, depending on the scaling, where the paper has {C7.printed}.
+      **LGSF leads all six rivals in our runs, but that does not confirm the paper.** Trained as published, its lead is up to {C7.size} points, depending on the scaling, where the paper has {C7.printed}.
       The lead is so large because [several of our rivals](comparison.ipynb) fall short of their printed scores, above all MCM, which is the paper's best.
       Among the rivals, R2D does beat the 1-D CNN, by {C12.size} points. The 2-D CNN beats the 3-D CNN by {C13.size} points with one scaling, and loses to it with the other.
     rests_on: {C7: inconclusive, C12: holds, C13: holds}
