@@ -125,7 +125,8 @@ def gain_table(
 
 def recipe_table(paper: Paper, results: Results, metric: str = "oa") -> Table:
     """Each reading of a row's published recipe against its shorter `laptop` recipe, wherever both have records."""
-    lines, cited = [], {}
+    lines = []
+    cited: dict[str, Sequence[str]] = {}
     for scene in dict.fromkeys(whole_scene(run.scene_name) for run in results.runs):
         own = reproductions(paper, results, scene)
         for key in paper.names:
