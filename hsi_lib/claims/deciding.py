@@ -14,9 +14,10 @@ from hsi_lib.runs.results import Results
 CORRECTED = "the interval alone would say more, but it is one of several readings or rivals"
 
 
-def other_row(reading: Reading) -> str | None:
-    """The first row that a reading puts in the place of another, which names the reading."""
-    return next((row.key for place, row in reading.items() if row.key != place.key), None)
+def other_row(reading: Reading, *preferred: str | None) -> str | None:
+    """A row that a reading puts in the place of another, which names the reading: of one of `preferred`, if it can."""
+    others = {place.key: row.key for place, row in reading.items() if row.key != place.key}
+    return next((others[key] for key in (*preferred, *others) if key in others), None)
 
 
 def _our_recipes(paper: Paper, rows: Iterable[Place]) -> tuple[str, ...]:
@@ -50,7 +51,7 @@ def decide(paper: Paper, claim: Claim, results: Results) -> Judgement:
         tuple(map(float, shown.leads)),
         evidence="published recipe",
         closest=shown.rival,
-        reading=other_row(each[chosen]),
+        reading=other_row(each[chosen], claim.method, shown.rival, paper.method),
         records=tuple(dict.fromkeys(id_ for row in rows.values() for id_ in row.ids)),
         size=None if bar.gain is None or short else judge_size(bar.gain, shown.leads),
         differs=(*_our_recipes(paper, each[chosen].values()), *short, *[CORRECTED] * corrected),

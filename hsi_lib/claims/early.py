@@ -62,7 +62,7 @@ def _on_runs(
         evidence="stand-in" if stand_in else weakest(used),
         stand_in=stand_in,
         closest=shown.rival,
-        reading=other_row(reading),
+        reading=other_row(reading, claim.method, shown.rival, paper.method),
         records=tuple(dict.fromkeys(used.ids)),
         leans=_leaning(shown, Bar(bar.level) if stand_in else bar),
         differs=(*differs, *(() if stand_in else shown.short)),

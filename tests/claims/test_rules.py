@@ -10,6 +10,7 @@ from hsi_lib import report
 from hsi_lib.claims.ledger import as_row
 from hsi_lib.claims.published import Paper
 from hsi_lib.claims.statistics import interval, p_above
+from hsi_lib.report.tables.verdicts import with_its_rows
 from hsi_lib.runs.results import Results
 
 PRINTED = {"new": 90, "old": 87, "older": 86, "oldest": 85}
@@ -179,6 +180,14 @@ def test_rule_3_choosing_a_reading_takes_holms_correction_and_refuting_takes_the
     j = judged(paper_with({}, readings={"new": ["new", "other"]}), {"new": around(85), "other": second})
     assert (j.outcome, j.reading) == (outcome, reading)
     assert any("one of several" in text for text in j.differs) == (outcome == "inconclusive")
+
+
+@pytest.mark.parametrize("budget", ["paper", "laptop"])
+def test_a_reading_that_changes_only_rivals_is_named_by_the_closest_of_them(budget):
+    readings = {"older": ["older", "oldest"], "old": ["old", "other"]}
+    paper = paper_with({"over": ["older", "old"], "text": "New is best"}, readings=readings)
+    rows = {"new": around(90), "old": [89] * 5, "other": [88] * 5, "older": [86] * 5, "oldest": [85] * 5}
+    assert with_its_rows(paper, judged(paper, rows, budget=budget)) == "C1. New is best (against Other)"
 
 
 def test_rows_are_compared_within_a_reading_and_a_scene_may_have_its_own():

@@ -40,8 +40,11 @@ def our_interval(j: Judgement, between: str = " … ") -> str:
 
 def with_its_rows(paper: Paper, j: Judgement) -> str:
     """The claim's sentence, with the reading of the paper and the rival that our number is about."""
-    notes = [f"read as: {paper.names[j.reading]}"] if j.reading else []
-    notes += [f"against {paper.names[j.closest]}"] if j.closest and len(j.claim.rivals) > 1 else []
+    if j.reading and j.closest and j.reading in paper.readings_of(j.closest, j.stand_in or j.claim.scene):
+        notes = [f"against {paper.names[j.reading]}"]
+    else:
+        notes = [f"read as: {paper.names[j.reading]}"] if j.reading else []
+        notes += [f"against {paper.names[j.closest]}"] if j.closest and len(j.claim.rivals) > 1 else []
     number = f"{j.claim.id}. " * (j.claim not in paper.main_tests)
     return number + j.claim.text + f" ({'; '.join(notes)})" * bool(notes)
 
