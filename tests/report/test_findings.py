@@ -93,7 +93,7 @@ def test_a_printed_gain_is_drawn_against_ours_on_its_own_scene_only():
 
     assert markers(report.show_all_gains({"CSCN": own})) == [(0.21, 1.0), (0.01, 1.0)]
     assert markers(report.show_all_gains({"CSCN": elsewhere})) == []
-    assert markers(report.show_gains(elsewhere)) == [(10.0, 0)]
+    assert markers(report.show_gains(elsewhere)) == [(10.0, 0.5)]
 
 
 def test_the_caption_is_above_and_the_best_value_is_bold():

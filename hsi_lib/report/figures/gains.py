@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Mapping, Sequence
+from itertools import accumulate, pairwise
 from typing import Any
 
 from matplotlib.colors import to_rgb
@@ -44,6 +45,15 @@ def _faint(colour: str) -> Any:
     return tuple(0.55 + 0.45 * part for part in to_rgb(colour))
 
 
+def _label(j: Judgement) -> str:
+    return textwrap.fill(f"“{j.claim.text}”\u00a0{j.claim.id}", 64)
+
+
+def _height(j: Judgement) -> float:
+    """Of a claim's row, where one with a label of one line has 1."""
+    return 1 + 0.6 * _label(j).count("\n")
+
+
 def _spread_out(ax: Any, name: str) -> None:
     """A scale for gains from a tenth of a point to tens of points."""
     getattr(ax, f"set_{name}scale")("symlog", linthresh=LINEAR, linscale=0.6)
@@ -62,19 +72,20 @@ def show_gains(judgements: Sequence[Judgement]) -> BookFigure | None:
             panels.setdefault(title + " in place of the paper's scene" * bool(j.stand_in), []).append(j)
     if not panels:
         return None
-    heights = [len(own) + 0.4 for own in panels.values()]
+    heights = [sum(map(_height, own)) + 0.4 for own in panels.values()]
     height = 0.9 + 0.3 * len(panels) + 0.23 * sum(heights)
     figure, axes = subplots(len(panels), 1, height, squeeze=False, sharex=True, height_ratios=heights)
     for ax, (title, own) in zip(axes[:, 0], panels.items(), strict=True):
         ax.axvline(0, color="black", linewidth=0.8)
-        for y, j in enumerate(own):
+        edges = [0, *accumulate(map(_height, own))]
+        middles = [(top + bottom) / 2 for top, bottom in pairwise(edges)]
+        for y, j in zip(middles, own, strict=True):
             ax.plot(j.interval or (), [y, y] * bool(j.interval), color=COLOURS[j.outcome], linewidth=1.5)
             ax.plot(j.mean, y, **FILLED | {"color": COLOURS[j.outcome]})
             if _is_printed(j):
                 ax.plot(float(j.published), y, **HOLLOW)
-        labels = [textwrap.fill(f"“{j.claim.text}”\u00a0{j.claim.id}", 64) for j in own]
-        ax.set_yticks(range(len(own)), list(map(for_plot, labels)), fontsize=8, linespacing=0.9)
-        ax.set_ylim(len(own) - 0.3, -0.7)
+        ax.set_yticks(middles, [for_plot(_label(j)) for j in own], fontsize=8, linespacing=1)
+        ax.set_ylim(edges[-1] + 0.2, -0.2)
         ax.set_title(for_plot(title), fontsize=9, loc="left")
         _spread_out(ax, "x")
         ax.grid(axis="x")
