@@ -19,9 +19,10 @@ answer:
       In short runs CMC-GAN scores {C3.ours}% on Pavia University, against {C3.printed}%.
     rests_on: {C1: inconclusive, C3: leans for (laptop), main: inconclusive}
   - text: >-
-      Trained as published on 10 principal components, the fine GAN beats the coarse one by {C18.size} points, so that claim holds. There the fine GAN alone also does as well as both GANs together,
-      and the two contrastive losses each gain less than the paper prints. Those findings are no verdicts yet, since they lack runs on all bands. We cannot yet tell whether CMC-GAN beats its best rival.
-    rests_on: {C6: leans neither way (laptop), C18: holds, C19: leans neither way (paper), C20: leans to a smaller gain (paper), C21: leans to a smaller gain (paper)}
+      Trained as published on 10 principal components, the fine GAN beats the coarse one by {C18.size} points, so that claim holds. There the fine GAN alone also does as well as both GANs together.
+      On all bands the two together score higher, but a single GAN's runs vary so much that this may be chance.
+      On 10 components the two contrastive losses each gain less than the paper prints. That is no verdict yet, since it lacks runs on all bands. We cannot yet tell whether CMC-GAN beats its best rival.
+    rests_on: {C6: leans neither way (laptop), C18: holds, C19: inconclusive, C20: leans to a smaller gain (paper), C21: leans to a smaller gain (paper)}
 names:
   svm: RBF-SVM
   ppf_cnn: PPF-CNN
