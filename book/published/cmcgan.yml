@@ -21,8 +21,11 @@ answer:
   - text: >-
       Trained as published on 10 principal components, the fine GAN beats the coarse one by {C18.size} points, so that claim holds. There the fine GAN alone also does as well as both GANs together.
       On all bands the two together score higher, but a single GAN's runs vary so much that this may be chance.
-      On 10 components the two contrastive losses each gain less than the paper prints. That is no verdict yet, since it lacks runs on all bands. We cannot yet tell whether CMC-GAN beats its best rival.
-    rests_on: {C6: leans neither way (laptop), C18: holds, C19: inconclusive, C20: leans to a smaller gain (paper), C21: leans to a smaller gain (paper)}
+    rests_on: {C18: holds, C19: inconclusive}
+  - text: >-
+      The paper's first contrastive loss gains less than it prints. Added to the two GANs, it changes our accuracy by {C20.ours} points, where the paper has a gain of at least {C20.printed}.
+      The second loss seems to gain as little, but that is no verdict yet, since it lacks runs on all bands. We cannot yet tell whether CMC-GAN beats its best rival.
+    rests_on: {C6: leans neither way (laptop), C20: smaller than printed, C21: leans to a smaller gain (paper)}
 names:
   svm: RBF-SVM
   ppf_cnn: PPF-CNN
