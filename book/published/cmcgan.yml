@@ -23,7 +23,7 @@ answer:
       On all bands the two together score higher, but a single GAN's runs vary so much that this may be chance.
     rests_on: {C18: holds, C19: inconclusive}
   - text: >-
-      The paper's first contrastive loss gains less than it prints. Added to the two GANs, it changes our accuracy by {C20.ours} points, where the paper has a gain of at least {C20.printed}.
+      The first contrastive loss gains less than the paper prints. Added to the two GANs, it changes our accuracy by {C20.ours} points, where the paper has a gain of at least {C20.printed}.
       The second loss seems to gain as little, but that is no verdict yet, since it lacks runs on all bands. We cannot yet tell whether CMC-GAN beats its best rival.
     rests_on: {C6: leans neither way (laptop), C20: smaller than printed, C21: leans to a smaller gain (paper)}
 names:
